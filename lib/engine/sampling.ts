@@ -55,6 +55,12 @@ export interface Marginals {
   draws: Columns;
 }
 
+/** The mean of fitted mixtures that have the same degrees of freedom, as one. Only the weights' ratios matter. */
+export const merge = (mixtures: readonly Mixture[]): Mixture => ({
+  ...mixtures[0],
+  components: Float64Array.from(mixtures.flatMap(({ components }) => [...components])),
+});
+
 function flatten(points: Points): { dimensions: number; points: Float64Array } {
   const flat = new Float64Array(points.length * points[0].length);
   points.forEach((column, i) => flat.set(column, i * column.length));

@@ -122,7 +122,7 @@ export class Evaluator {
     const logWeight = pool.logPrior.map((value, i) => Math.max(-1e30, value - skyDensity[i]));
 
     const screened = 64 * (1 + problem.events.length) * effort;
-    const evaluated = 2 * (1 + problem.events.length) * effort;
+    const evaluated = 4 * (1 + problem.events.length) * effort;
     const calibrationSeed = random.bits();
     const calibration = this.calibration(calibrationSeed, inside.length);
     const { logLikelihoods, draws } = await engine.marginalise(

@@ -5,6 +5,7 @@
 import { DRAWS_PER_ROW, type Points } from '../../engine/sampling.js';
 import { selectRows } from '../../model/parameters.js';
 import type { Batch, Evaluator } from './batch.js';
+import type { WeightedTarget } from './adapt.js';
 import { addLogs, concatenate, joinPoints, logDensity, temper, type Proposal } from './proposal.js';
 
 export class History {
@@ -43,14 +44,15 @@ export class History {
     this.logBlend = concatenate([this.logBlend, blend]);
   }
 
-  /** Weights for start^(1 - power) posterior^power, at the highest power that leaves `size` effective samples. */
-  tempered(size: number, least: number): { power: number; logWeights: Float64Array } {
+  /** The target start^(1 - power) posterior^power, at the highest power that leaves `size` effective samples. */
+  tempered(size: number, least: number): WeightedTarget & { power: number } {
     const base = this.logStart.map((value, i) => value - this.logBlend[i]);
-    return temper(
+    const { power, logWeights } = temper(
       base,
       this.logTarget.map((value, i) => value - this.logStart[i]),
       size,
       least,
     );
+    return { power, logWeights, logDensities: logWeights.map((value, i) => value + this.logBlend[i]) };
   }
 }

@@ -1,7 +1,7 @@
 /** Proposals: blends of mixtures, each fitted to weighted points. */
 import type { Mixture, Points, SamplingEngine } from '../../engine/sampling.js';
 import type { Random } from '../../model/random.js';
-import { effectiveSize, normalise, resample } from '../../model/statistics.js';
+import { effectiveSize, resample } from '../../model/statistics.js';
 
 /** Shares that sum to one. */
 export type Proposal = readonly { share: number; mixture: Mixture }[];
@@ -100,14 +100,4 @@ export function temper(
     else high = middle;
   }
   return { power: low, logWeights: at(low) };
-}
-
-/** The weights, with none above `share` of their sum: a fit should move towards a stray heavy point, not collapse on it. */
-export function capped(logWeights: Float64Array, share: number): Float64Array {
-  let weights = normalise(logWeights);
-  for (let pass = 0; pass < 4; pass++) {
-    const limit = share * weights.reduce((sum, weight) => sum + weight, 0);
-    weights = weights.map((weight) => Math.min(weight, limit));
-  }
-  return weights.map(Math.log);
 }

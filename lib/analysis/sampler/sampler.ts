@@ -10,13 +10,14 @@ import { debuglog } from 'node:util';
 import { InputError } from '../../model/errors.js';
 import { joinRows, rowCount, selectRows, type Samples } from '../../model/parameters.js';
 import { Random } from '../../model/random.js';
-import { effectiveSize, resample } from '../../model/statistics.js';
+import { resample } from '../../model/statistics.js';
 import type { Context } from '../context.js';
+import { adaptSky, adaptSource, SKY_FIT, SOURCE_FIT, STEP_SIZE, type WeightedTarget } from './adapt.js';
 import { Evaluator, type Batch, type Problem, type Proposals } from './batch.js';
 import { efficiency, estimate, tailShape, type Estimate } from './estimate.js';
 import { checkHarmonics } from './harmonics.js';
 import { History } from './history.js';
-import { capped, fit, temper, type FitSettings } from './proposal.js';
+import { fit, temper } from './proposal.js';
 
 /** Samples near which the posterior is expected, and their log weights towards it, however uneven. */
 export interface Start {
@@ -61,10 +62,7 @@ export interface SamplerResult {
 /** NODE_DEBUG=golum prints a line for each batch. */
 const trace = debuglog('golum');
 
-const SOURCE_FIT: FitSettings = { perComponent: 150, mostComponents: 24, freedom: 16 };
-const SKY_FIT: FitSettings = { perComponent: 30, mostComponents: 32, freedom: 6 };
-/** The effective size that each step of the tempering keeps. A warm start that keeps less has arrived at once. */
-const STEP_SIZE = 250;
+/** A warm start whose first batch has this effective size has arrived at once. */
 const ARRIVED_AT_ONCE = 80;
 const PRIOR_DRAWS = 4000;
 const FIRST_BATCH = { cold: 5000, warm: 1000 };
@@ -124,23 +122,12 @@ class Sampler {
     };
   }
 
-  /** Each keeps a share of something broader, so that no weight can be enormous. */
-  private async nextProposals(history: History, logWeights: Float64Array, first: Proposals): Promise<Proposals> {
+  private async nextProposals(history: History, target: WeightedTarget, first: Proposals): Promise<Proposals> {
     const { engine } = this.evaluator;
     const random = this.random('fit');
-    const weights = capped(logWeights, 1 / Math.max(STEP_SIZE, effectiveSize(logWeights)));
-    const source = await fit(engine, history.source, weights, SOURCE_FIT, random);
-    const broad = await fit(engine, history.source, weights, { ...SOURCE_FIT, mostComponents: 2, freedom: 4 }, random);
-    const sky = await fit(engine, history.sky, weights, SKY_FIT, random);
     return {
-      source: [
-        { share: 0.88, mixture: source },
-        { share: 0.12, mixture: broad },
-      ],
-      sky: [
-        { share: 0.85, mixture: sky },
-        ...first.sky.map(({ share, mixture }) => ({ share: 0.15 * share, mixture })),
-      ],
+      source: await adaptSource(engine, history.source, target, random),
+      sky: await adaptSky(engine, history.sky, target.logWeights, first.sky, random),
     };
   }
 
@@ -204,7 +191,7 @@ class Sampler {
       const step = history.tempered(STEP_SIZE, arrived ? 1 : power);
       power = step.power;
       if (power === 1) counted ??= this.batches.length;
-      proposals = await this.nextProposals(history, step.logWeights, first);
+      proposals = await this.nextProposals(history, step, first);
     }
   }
 
