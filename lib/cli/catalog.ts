@@ -1,10 +1,10 @@
 /** `golum catalog DIR|A B ...`, and `golum job`, which a cluster's job scripts run. */
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Argv } from 'yargs';
 import type { CatalogSummary } from '../catalog/publish.js';
 import type { PairRow } from '../formats/pairs-table.js';
 import { expected, InputError } from '../model/errors.js';
+import { defineCommand } from './command.js';
 import { CLUSTER_FLAGS, clusterOptions, printSubmission, reportSkipped } from './cluster.js';
 import { commonOptions, numeric, text, withSharedFlags } from './flags.js';
 import { printInferred } from './infer.js';
@@ -81,67 +81,59 @@ async function conclude(
   say(`Saved in ${out}`);
 }
 
-export function catalogCommand(parser: Argv): Argv {
-  return parser.command(
-    ['catalog [events..]', 'catalogue'],
-    'Every pair of many events; the same command resumes',
-    (command) =>
-      withSharedFlags(
-        command.options(FLAGS).options(CLUSTER_FLAGS).group(Object.keys(CLUSTER_FLAGS), 'Clusters:'),
-      ).positional('events', { type: 'string', array: true, describe: 'Event files, result files or folders of them' }),
-    async (flags) => {
-      const { events = [], out = 'outdir', add, background, floor, refine, threshold, exact, parameters } = flags;
-      if (events.length === 0 && add === undefined)
-        throw new InputError('name a folder of events or the events themselves (see golum catalog --help)');
-      const options = {
-        ...commonOptions(flags),
-        ...{ out, add, background, floor, refine, threshold, exact, parameters },
-        screenSamples: flags['screen-samples'],
-        targetEss: flags['target-ess'],
-        refineFloor: flags['refine-floor'],
-        refineEss: flags['refine-ess'],
-        maxEvaluations: flags['max-evaluations'],
-        posteriorSamples: flags['posterior-samples'],
-        maxMemory: flags['max-memory'],
-      };
-      const cluster = clusterOptions(flags, 'max-memory');
-      if (cluster) {
-        const { submitCatalog } = await import('../catalog/cluster/submit.js');
-        const all = { ...options, ...cluster, report: flags.report };
-        const submission = await attended((hooks) => submitCatalog(events, { ...all, ...hooks }));
-        printSubmission(submission, flags.json);
-        return reportSkipped(submission.skipped);
-      }
-      const { catalog } = await import('../catalog/catalog.js');
-      await conclude(await attended((hooks) => catalog(events, { ...options, ...hooks })), out, {
-        ...flags,
-        maxMemory: options.maxMemory,
-      });
-    },
-  );
-}
+export const catalogCommand = defineCommand(
+  (command) =>
+    withSharedFlags(
+      command.options(FLAGS).options(CLUSTER_FLAGS).group(Object.keys(CLUSTER_FLAGS), 'Clusters:'),
+    ).positional('events', { type: 'string', array: true, describe: 'Event files, result files or folders of them' }),
+  async (flags) => {
+    const { events = [], out = 'outdir', add, background, floor, refine, threshold, exact, parameters } = flags;
+    if (events.length === 0 && add === undefined)
+      throw new InputError('name a folder of events or the events themselves (see golum catalog --help)');
+    const options = {
+      ...commonOptions(flags),
+      ...{ out, add, background, floor, refine, threshold, exact, parameters },
+      screenSamples: flags['screen-samples'],
+      targetEss: flags['target-ess'],
+      refineFloor: flags['refine-floor'],
+      refineEss: flags['refine-ess'],
+      maxEvaluations: flags['max-evaluations'],
+      posteriorSamples: flags['posterior-samples'],
+      maxMemory: flags['max-memory'],
+    };
+    const cluster = clusterOptions(flags, 'max-memory');
+    if (cluster) {
+      const { submitCatalog } = await import('../catalog/cluster/submit.js');
+      const all = { ...options, ...cluster, report: flags.report };
+      const submission = await attended((hooks) => submitCatalog(events, { ...all, ...hooks }));
+      printSubmission(submission, flags.json);
+      return reportSkipped(submission.skipped);
+    }
+    const { catalog } = await import('../catalog/catalog.js');
+    await conclude(await attended((hooks) => catalog(events, { ...options, ...hooks })), out, {
+      ...flags,
+      maxMemory: options.maxMemory,
+    });
+  },
+);
 
-export function jobCommand(parser: Argv): Argv {
-  return parser.command(
-    'job <folder> <step>',
-    false,
-    (command) =>
-      command
-        .positional('folder', { type: 'string', demandOption: true })
-        .positional('step', { type: 'string', demandOption: true }),
-    async ({ folder, step }) => {
-      if (!/^(\d+|merge)$/.test(step)) throw expected("a shard's number or merge", 'the step', step);
-      const { runJob, UnfinishedError } = await import('../catalog/cluster/job.js');
-      try {
-        const merged = await attended((hooks) => runJob(folder, step === 'merge' ? step : Number(step), hooks));
-        if (!merged) say(`Shard ${step} is done`);
-        else if (merged.summary.command === 'infer') printInferred(merged.summary, merged.out, false);
-        else await conclude(merged.summary, merged.out, merged);
-      } catch (error) {
-        if (!(error instanceof UnfinishedError)) throw error;
-        say(`golum: ${error.message}`);
-        process.exitCode = 1;
-      }
-    },
-  );
-}
+export const jobCommand = defineCommand(
+  (command) =>
+    command
+      .positional('folder', { type: 'string', demandOption: true })
+      .positional('step', { type: 'string', demandOption: true }),
+  async ({ folder, step }) => {
+    if (!/^(\d+|merge)$/.test(step)) throw expected("a shard's number or merge", 'the step', step);
+    const { runJob, UnfinishedError } = await import('../catalog/cluster/job.js');
+    try {
+      const merged = await attended((hooks) => runJob(folder, step === 'merge' ? step : Number(step), hooks));
+      if (!merged) say(`Shard ${step} is done`);
+      else if (merged.summary.command === 'infer') printInferred(merged.summary, merged.out, false);
+      else await conclude(merged.summary, merged.out, merged);
+    } catch (error) {
+      if (!(error instanceof UnfinishedError)) throw error;
+      say(`golum: ${error.message}`);
+      process.exitCode = 1;
+    }
+  },
+);

@@ -1,7 +1,7 @@
 /** `golum check A` */
-import type { Argv } from 'yargs';
 import type { CheckSummary } from '../analysis/check.js';
 import { InputError } from '../model/errors.js';
+import { defineCommand } from './command.js';
 import { commonOptions, samplesFlag, withSharedFlags } from './flags.js';
 import { attended, print } from './terminal.js';
 import { field } from './text.js';
@@ -22,26 +22,22 @@ function checkLines(summary: CheckSummary): string[] {
   ];
 }
 
-export function checkCommand(parser: Argv): Argv {
-  return parser.command(
-    'check <event>',
-    "Show that an event's data and settings are those of its posterior",
-    (command) =>
-      withSharedFlags(command.option('samples', samplesFlag('Samples to recompute, or "all" [500]'))).positional(
-        'event',
-        {
-          type: 'string',
-          demandOption: true,
-          describe: 'An event file or a result file',
-        },
-      ),
-    async (flags) => {
-      const { check, describeFailure } = await import('../analysis/check.js');
-      const summary = await attended((hooks) =>
-        check(flags.event, { ...commonOptions(flags), samples: flags.samples, ...hooks }),
-      );
-      print(summary, flags.json, () => checkLines(summary));
-      if (!summary.consistent) throw new InputError(describeFailure(flags.event, summary));
-    },
-  );
-}
+export const checkCommand = defineCommand(
+  (command) =>
+    withSharedFlags(command.option('samples', samplesFlag('Samples to recompute, or "all" [500]'))).positional(
+      'event',
+      {
+        type: 'string',
+        demandOption: true,
+        describe: 'An event file or a result file',
+      },
+    ),
+  async (flags) => {
+    const { check, describeFailure } = await import('../analysis/check.js');
+    const summary = await attended((hooks) =>
+      check(flags.event, { ...commonOptions(flags), samples: flags.samples, ...hooks }),
+    );
+    print(summary, flags.json, () => checkLines(summary));
+    if (!summary.consistent) throw new InputError(describeFailure(flags.event, summary));
+  },
+);

@@ -1,9 +1,10 @@
 /** The flags that send work to a cluster; `golum status DIR` and `golum resubmit DIR`. */
-import type { Argv, InferredOptionTypes } from 'yargs';
+import type { InferredOptionTypes } from 'yargs';
 import type { Resources } from '../catalog/cluster/scheduler.js';
 import type { ClusterOptions, ClusterStatus, Submission } from '../catalog/cluster/submit.js';
 import type { Skipped } from '../catalog/find.js';
 import { expected, InputError } from '../model/errors.js';
+import { defineCommand } from './command.js';
 import { JSON_FLAG, numeric, text } from './flags.js';
 import { print, say } from './terminal.js';
 import { field } from './text.js';
@@ -98,33 +99,25 @@ function statusLines({ command, scheduler, folder, state, shards, merge }: Clust
 
 const FOLDER = { type: 'string', demandOption: true, describe: 'The --out of the submission' } as const;
 
-export function statusCommand(parser: Argv): Argv {
-  return parser.command(
-    'status <folder>',
-    'How the jobs on a cluster are going; exit status 1 if any has failed',
-    (command) => command.options(JSON_FLAG).positional('folder', FOLDER),
-    async (flags) => {
-      const { clusterStatus } = await import('../catalog/cluster/submit.js');
-      const status = await clusterStatus(flags.folder);
-      print({ ...status, notes: undefined }, flags.json, () => statusLines(status));
-      if (status.state === 'failed' || status.shards.some(({ state }) => state === 'failed')) process.exitCode = 1;
-    },
-  );
-}
+export const statusCommand = defineCommand(
+  (command) => command.options(JSON_FLAG).positional('folder', FOLDER),
+  async (flags) => {
+    const { clusterStatus } = await import('../catalog/cluster/submit.js');
+    const status = await clusterStatus(flags.folder);
+    print({ ...status, notes: undefined }, flags.json, () => statusLines(status));
+    if (status.state === 'failed' || status.shards.some(({ state }) => state === 'failed')) process.exitCode = 1;
+  },
+);
 
-export function resubmitCommand(parser: Argv): Argv {
-  return parser.command(
-    'resubmit <folder>',
-    'Send the shards that failed to the cluster again',
-    (command) =>
-      command
-        .options({ ...JSON_FLAG, threads: numeric('threads', 'Cores for each job'), ...RESOURCE_FLAGS })
-        .positional('folder', FOLDER),
-    async (flags) => {
-      const { resubmit } = await import('../catalog/cluster/submit.js');
-      const submission = await resubmit(flags.folder, { ...resources(flags), threads: flags.threads });
-      if (submission.jobs.length > 0) printSubmission(submission, flags.json);
-      else print(submission, flags.json, () => ['Nothing has failed, so nothing was sent']);
-    },
-  );
-}
+export const resubmitCommand = defineCommand(
+  (command) =>
+    command
+      .options({ ...JSON_FLAG, threads: numeric('threads', 'Cores for each job'), ...RESOURCE_FLAGS })
+      .positional('folder', FOLDER),
+  async (flags) => {
+    const { resubmit } = await import('../catalog/cluster/submit.js');
+    const submission = await resubmit(flags.folder, { ...resources(flags), threads: flags.threads });
+    if (submission.jobs.length > 0) printSubmission(submission, flags.json);
+    else print(submission, flags.json, () => ['Nothing has failed, so nothing was sent']);
+  },
+);

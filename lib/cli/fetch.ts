@@ -1,6 +1,6 @@
 /** `golum fetch NAME` */
 import { basename } from 'node:path';
-import type { Argv } from 'yargs';
+import { defineCommand } from './command.js';
 import { JSON_FLAG, numeric, text } from './flags.js';
 import { attended, print, say } from './terminal.js';
 
@@ -15,38 +15,34 @@ const FLAGS = {
 
 const megabytes = (bytes: number): number => Math.ceil(bytes / 1e6);
 
-export function fetchCommand(parser: Argv): Argv {
-  return parser.command(
-    'fetch <name>',
-    "Download an event's strain and release file from GWOSC",
-    (command) =>
-      command.options(FLAGS).positional('name', { type: 'string', demandOption: true, describe: 'Such as GW170104' }),
-    async (flags) => {
-      const { fetchEvent } = await import('../event/fetch.js');
-      const { Unreachable } = await import('../formats/download.js');
-      const summary = await attended(({ onProgress, signal }) =>
-        fetchEvent(flags.name, {
-          folder: flags.out,
-          label: flags.label,
-          release: flags.release,
-          samplingFrequency: flags['sampling-frequency'],
-          baseUrl: flags['base-url'],
-          signal,
-          onProgress: (file, bytes, total = bytes) =>
-            onProgress?.({ stage: `MB of ${basename(file)}`, done: megabytes(bytes), total: megabytes(total) }),
-        }),
-      ).catch((error) => {
-        if (!(error instanceof Unreachable)) throw error;
-        say(`golum: ${error.message}; run the command again to resume`);
-        process.exitCode = 1;
-      });
-      if (summary === undefined) return;
-      const next = summary.has_posterior ? 'check' : 'infer';
-      print(summary, flags.json, () => [
-        ...summary.files,
-        summary.event_file,
-        `Next: golum ${next} ${summary.event_file}`,
-      ]);
-    },
-  );
-}
+export const fetchCommand = defineCommand(
+  (command) =>
+    command.options(FLAGS).positional('name', { type: 'string', demandOption: true, describe: 'Such as GW170104' }),
+  async (flags) => {
+    const { fetchEvent } = await import('../event/fetch.js');
+    const { Unreachable } = await import('../formats/download.js');
+    const summary = await attended(({ onProgress, signal }) =>
+      fetchEvent(flags.name, {
+        folder: flags.out,
+        label: flags.label,
+        release: flags.release,
+        samplingFrequency: flags['sampling-frequency'],
+        baseUrl: flags['base-url'],
+        signal,
+        onProgress: (file, bytes, total = bytes) =>
+          onProgress?.({ stage: `MB of ${basename(file)}`, done: megabytes(bytes), total: megabytes(total) }),
+      }),
+    ).catch((error) => {
+      if (!(error instanceof Unreachable)) throw error;
+      say(`golum: ${error.message}; run the command again to resume`);
+      process.exitCode = 1;
+    });
+    if (summary === undefined) return;
+    const next = summary.has_posterior ? 'check' : 'infer';
+    print(summary, flags.json, () => [
+      ...summary.files,
+      summary.event_file,
+      `Next: golum ${next} ${summary.event_file}`,
+    ]);
+  },
+);

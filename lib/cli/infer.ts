@@ -1,9 +1,10 @@
 /** `golum infer A`, and `golum infer DIR|A B ...` */
 import { resolve } from 'node:path';
-import type { Argv, InferredOptionTypes } from 'yargs';
+import type { InferredOptionTypes } from 'yargs';
 import type { InferSummary } from '../analysis/infer.js';
 import type { SamplerOptions, SamplerSummary } from '../analysis/sampler/run.js';
 import type { InferManySummary } from '../catalog/infer-many.js';
+import { defineCommand } from './command.js';
 import { CLUSTER_FLAGS, clusterOptions, printSubmission, reportSkipped } from './cluster.js';
 import { commonOptions, numeric, withSharedFlags } from './flags.js';
 import { attended, print, say } from './terminal.js';
@@ -59,44 +60,40 @@ async function several(paths: string[]): Promise<boolean> {
   return paths.length > 1 || findEvents(paths)[0] !== resolve(paths[0]);
 }
 
-export function inferCommand(parser: Argv): Argv {
-  return parser.command(
-    'infer <events..>',
-    "Each event's posterior and evidence, from its strain",
-    (command) =>
-      withSharedFlags(
-        command.options(SAMPLER_FLAGS).options(CLUSTER_FLAGS).group(Object.keys(CLUSTER_FLAGS), 'Clusters:'),
-      )
-        .option('lensed', { type: 'boolean', describe: 'Also sample the Morse factor' })
-        .positional('events', {
-          type: 'string',
-          array: true,
-          demandOption: true,
-          describe: 'Event files, or folders of them',
-        }),
-    async (flags) => {
-      const options = {
-        ...commonOptions(flags),
-        ...samplerOptions(flags),
-        lensed: flags.lensed,
-        out: flags.out ?? 'outdir',
-      };
-      const cluster = clusterOptions(flags);
-      if (cluster) {
-        const { submitInfer } = await import('../catalog/cluster/submit.js');
-        const submission = await attended((hooks) => submitInfer(flags.events, { ...options, ...cluster, ...hooks }));
-        printSubmission(submission, flags.json);
-        return reportSkipped(submission.skipped);
-      }
-      if (await several(flags.events)) {
-        const { inferMany } = await import('../catalog/infer-many.js');
-        const summary = await attended((hooks) => inferMany(flags.events, { ...options, ...hooks }));
-        return printInferred(summary, options.out, flags.json);
-      }
-      const { infer } = await import('../analysis/infer.js');
-      const { summary } = await attended((hooks) => infer(flags.events[0], { ...options, ...hooks }));
-      print(summary, flags.json, () => inferLines(summary));
-      say(`Saved in ${options.out}; its event.yaml is ready for golum pair`);
-    },
-  );
-}
+export const inferCommand = defineCommand(
+  (command) =>
+    withSharedFlags(
+      command.options(SAMPLER_FLAGS).options(CLUSTER_FLAGS).group(Object.keys(CLUSTER_FLAGS), 'Clusters:'),
+    )
+      .option('lensed', { type: 'boolean', describe: 'Also sample the Morse factor' })
+      .positional('events', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'Event files, or folders of them',
+      }),
+  async (flags) => {
+    const options = {
+      ...commonOptions(flags),
+      ...samplerOptions(flags),
+      lensed: flags.lensed,
+      out: flags.out ?? 'outdir',
+    };
+    const cluster = clusterOptions(flags);
+    if (cluster) {
+      const { submitInfer } = await import('../catalog/cluster/submit.js');
+      const submission = await attended((hooks) => submitInfer(flags.events, { ...options, ...cluster, ...hooks }));
+      printSubmission(submission, flags.json);
+      return reportSkipped(submission.skipped);
+    }
+    if (await several(flags.events)) {
+      const { inferMany } = await import('../catalog/infer-many.js');
+      const summary = await attended((hooks) => inferMany(flags.events, { ...options, ...hooks }));
+      return printInferred(summary, options.out, flags.json);
+    }
+    const { infer } = await import('../analysis/infer.js');
+    const { summary } = await attended((hooks) => infer(flags.events[0], { ...options, ...hooks }));
+    print(summary, flags.json, () => inferLines(summary));
+    say(`Saved in ${options.out}; its event.yaml is ready for golum pair`);
+  },
+);

@@ -1,37 +1,33 @@
 /** `golum joint A B [C D]` */
-import type { Argv } from 'yargs';
+import { defineCommand } from './command.js';
 import { commonOptions, withSharedFlags } from './flags.js';
 import { SAMPLER_FLAGS, samplerLines, samplerOptions } from './infer.js';
 import { PAIR_FLAGS } from './pair.js';
 import { attended, print, say } from './terminal.js';
 import { field, imageLines, odds, sourceLines, withError } from './text.js';
 
-export function jointCommand(parser: Argv): Argv {
-  return parser.command(
-    'joint <events..>',
-    'Joint inference of two to four images, from strain alone',
-    (command) =>
-      withSharedFlags(command.options(SAMPLER_FLAGS))
-        .option('parameters', PAIR_FLAGS.parameters)
-        .option('first-image', {
-          choices: ['I', 'II', 'III'] as const,
-          describe: "Fix the earliest image's type [any]",
-        })
-        .positional('events', { type: 'string', array: true, demandOption: true, describe: 'Event files' }),
-    async (flags) => {
-      const { joint } = await import('../analysis/joint.js');
-      const own = { parameters: flags.parameters, firstImage: flags['first-image'], out: flags.out ?? 'outdir' };
-      const options = { ...commonOptions(flags), ...samplerOptions(flags), ...own };
-      const { summary } = await attended((hooks) => joint(flags.events, { ...options, ...hooks }));
-      print(summary, flags.json, () => [
-        summary.events.join(', '),
-        field('ln C', withError(summary.log_coherence_ratio, summary.log_coherence_ratio_error)),
-        ...samplerLines(summary),
-        ...sourceLines(summary.parameters),
-        field("first image's type", odds(summary.image_type)),
-        ...imageLines(summary),
-      ]);
-      say(`Saved in ${own.out}`);
-    },
-  );
-}
+export const jointCommand = defineCommand(
+  (command) =>
+    withSharedFlags(command.options(SAMPLER_FLAGS))
+      .option('parameters', PAIR_FLAGS.parameters)
+      .option('first-image', {
+        choices: ['I', 'II', 'III'] as const,
+        describe: "Fix the earliest image's type [any]",
+      })
+      .positional('events', { type: 'string', array: true, demandOption: true, describe: 'Event files' }),
+  async (flags) => {
+    const { joint } = await import('../analysis/joint.js');
+    const own = { parameters: flags.parameters, firstImage: flags['first-image'], out: flags.out ?? 'outdir' };
+    const options = { ...commonOptions(flags), ...samplerOptions(flags), ...own };
+    const { summary } = await attended((hooks) => joint(flags.events, { ...options, ...hooks }));
+    print(summary, flags.json, () => [
+      summary.events.join(', '),
+      field('ln C', withError(summary.log_coherence_ratio, summary.log_coherence_ratio_error)),
+      ...samplerLines(summary),
+      ...sourceLines(summary.parameters),
+      field("first image's type", odds(summary.image_type)),
+      ...imageLines(summary),
+    ]);
+    say(`Saved in ${own.out}`);
+  },
+);

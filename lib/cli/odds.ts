@@ -1,7 +1,7 @@
 /** `golum odds RESULT` */
-import type { Argv } from 'yargs';
 import type { OddsSummary } from '../analysis/odds/odds.js';
 import type { Period } from '../model/observing.js';
+import { defineCommand } from './command.js';
 import { JSON_FLAG, numeric, text } from './flags.js';
 import { print } from './terminal.js';
 import { field, withError } from './text.js';
@@ -40,32 +40,26 @@ function lines(summary: OddsSummary): string[] {
   ];
 }
 
-export function oddsCommand(parser: Argv): Argv {
-  return parser.command(
-    'odds <result>',
-    "Weigh a finished pair by a lens model's delays, magnifications and image types",
-    (command) =>
-      command
-        .options(FLAGS)
-        .positional('result', { type: 'string', demandOption: true, describe: "The pair's folder" }),
-    async (flags) => {
-      const { odds } = await import('../analysis/odds/odds.js');
-      const { lenses, days, out } = flags;
-      const observing =
-        flags.observing === undefined
-          ? undefined
-          : `${flags.observing}`
-              .trim()
-              .split(/[\s,]+/)
-              .map(period);
-      const summary = await odds(flags.result, {
-        lenses,
-        days,
-        out,
-        observing,
-        sourceRedshift: flags['source-redshift'],
-      });
-      print(summary, flags.json, () => lines(summary));
-    },
-  );
-}
+export const oddsCommand = defineCommand(
+  (command) =>
+    command.options(FLAGS).positional('result', { type: 'string', demandOption: true, describe: "The pair's folder" }),
+  async (flags) => {
+    const { odds } = await import('../analysis/odds/odds.js');
+    const { lenses, days, out } = flags;
+    const observing =
+      flags.observing === undefined
+        ? undefined
+        : `${flags.observing}`
+            .trim()
+            .split(/[\s,]+/)
+            .map(period);
+    const summary = await odds(flags.result, {
+      lenses,
+      days,
+      out,
+      observing,
+      sourceRedshift: flags['source-redshift'],
+    });
+    print(summary, flags.json, () => lines(summary));
+  },
+);

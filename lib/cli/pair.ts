@@ -1,6 +1,7 @@
 /** `golum pair A B` */
-import type { Argv, InferredOptionTypes } from 'yargs';
+import type { InferredOptionTypes } from 'yargs';
 import type { PairOptions, PairSummary } from '../analysis/pair/pair.js';
+import { defineCommand } from './command.js';
 import { commonOptions, numeric, samplesFlag, text, withSharedFlags } from './flags.js';
 import { SAMPLER_FLAGS, samplerOptions } from './infer.js';
 import { attended, print, say } from './terminal.js';
@@ -57,31 +58,27 @@ export function pairLines(summary: PairSummary): string[] {
   ];
 }
 
-export function pairCommand(parser: Argv): Argv {
-  return parser.command(
-    'pair <a> <b>',
-    'Are two events lensed images of one source?',
-    (command) =>
-      withSharedFlags(command.options(PAIR_FLAGS))
-        .option('reweight-json', text("Also write the original GOLUM's LABEL_reweight.json, under this label"))
-        .option('report', { type: 'boolean', describe: 'Write report.html; --no-report leaves it out [true]' })
-        .positional('a', { type: 'string', demandOption: true, describe: 'An event file or a result file' })
-        .positional('b', { type: 'string', demandOption: true, describe: 'Another' }),
-    async (flags) => {
-      const { pair } = await import('../analysis/pair/pair.js');
-      const out = flags.out ?? 'outdir';
-      const { reweightPath, writeReweightJson } = await import('../analysis/pair/original.js');
-      const extra = flags['reweight-json'] === undefined ? undefined : reweightPath(out, flags['reweight-json']);
-      const { summary, samples, singles } = await attended((hooks) =>
-        pair(flags.a, flags.b, { ...commonOptions(flags), ...pairOptions(flags), out, ...hooks }),
-      );
-      if (extra !== undefined) await writeReweightJson(extra, samples);
-      print(summary, flags.json, () => pairLines(summary));
-      if (flags.report !== false) {
-        const { writeReport } = await import('../report/run-page.js');
-        await writeReport(out, { summary, samples, singles });
-      }
-      say(`Saved in ${out}`);
-    },
-  );
-}
+export const pairCommand = defineCommand(
+  (command) =>
+    withSharedFlags(command.options(PAIR_FLAGS))
+      .option('reweight-json', text("Also write the original GOLUM's LABEL_reweight.json, under this label"))
+      .option('report', { type: 'boolean', describe: 'Write report.html; --no-report leaves it out [true]' })
+      .positional('a', { type: 'string', demandOption: true, describe: 'An event file or a result file' })
+      .positional('b', { type: 'string', demandOption: true, describe: 'Another' }),
+  async (flags) => {
+    const { pair } = await import('../analysis/pair/pair.js');
+    const out = flags.out ?? 'outdir';
+    const { reweightPath, writeReweightJson } = await import('../analysis/pair/original.js');
+    const extra = flags['reweight-json'] === undefined ? undefined : reweightPath(out, flags['reweight-json']);
+    const { summary, samples, singles } = await attended((hooks) =>
+      pair(flags.a, flags.b, { ...commonOptions(flags), ...pairOptions(flags), out, ...hooks }),
+    );
+    if (extra !== undefined) await writeReweightJson(extra, samples);
+    print(summary, flags.json, () => pairLines(summary));
+    if (flags.report !== false) {
+      const { writeReport } = await import('../report/run-page.js');
+      await writeReport(out, { summary, samples, singles });
+    }
+    say(`Saved in ${out}`);
+  },
+);

@@ -1,20 +1,16 @@
 /** `golum report DIR` */
-import type { Argv } from 'yargs';
+import { defineCommand } from './command.js';
 import { JSON_FLAG } from './flags.js';
 import { print } from './terminal.js';
 
-export function reportCommand(parser: Argv): Argv {
-  return parser.command(
-    'report <folder>',
-    'Make the HTML page and the figures of a finished run',
-    (command) =>
-      command
-        .options({ png: { type: 'boolean', describe: 'Also save the figures as PNG' }, ...JSON_FLAG })
-        .positional('folder', { type: 'string', demandOption: true, describe: "The run's folder" }),
-    async (flags) => {
-      const { report } = await import('../report/report.js');
-      const written = await report(flags.folder, { png: flags.png });
-      print(written, flags.json, () => [written.page, ...written.figures]);
-    },
-  );
-}
+export const reportCommand = defineCommand(
+  (command) =>
+    command
+      .options({ png: { type: 'boolean', describe: 'Also save the figures as PNG' }, ...JSON_FLAG })
+      .positional('folder', { type: 'string', demandOption: true, describe: "The run's folder" }),
+  async (flags) => {
+    const { report } = await import('../report/report.js');
+    const written = await report(flags.folder, { png: flags.png });
+    print(written, flags.json, () => [written.page, ...written.figures]);
+  },
+);

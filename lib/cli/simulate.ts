@@ -1,9 +1,9 @@
 /** `golum simulate [FILE]` */
-import type { Argv } from 'yargs';
 import type { SimulateSummary } from '../analysis/simulate/simulate.js';
 import { expected } from '../model/errors.js';
 import { IMAGE_TYPES } from '../model/images.js';
 import type { DetectorName } from '../model/segment.js';
+import { defineCommand } from './command.js';
 import { commonOptions, numeric, text, withSharedFlags } from './flags.js';
 import { attended, print, say } from './terminal.js';
 
@@ -76,47 +76,43 @@ function lines({ sources }: SimulateSummary): string[] {
   return rows.map((row) => row.map((cell, i) => (i ? cell.padStart(widths[i]) : cell.padEnd(widths[i]))).join('  '));
 }
 
-export function simulateCommand(parser: Argv): Argv {
-  return parser.command(
-    'simulate [file]',
-    'Make lensed and unlensed events in Gaussian noise',
-    (command) =>
-      withSharedFlags(
-        command
-          .options({ ...SOURCE, ...POPULATION, ...DATA })
-          .group(Object.keys(SOURCE), 'One source:')
-          .group(Object.keys(POPULATION), 'A population:')
-          .group(Object.keys(DATA), 'The data:'),
-      )
-        .hide('strain-dir')
-        .hide('label')
-        .positional('file', { type: 'string', describe: "One source's parameters, in YAML or JSON" }),
-    async (flags) => {
-      const { simulate } = await import('../analysis/simulate/simulate.js');
-      const { name, images, unlensed, lensed, sources, start, days, duration, padding, out = 'outdir' } = flags;
-      const given = (flags.set ?? []).map(assignment);
-      if (flags.type) given.push(['n_phase', IMAGE_TYPES.indexOf(flags.type) / 2]);
-      const detectors = `${flags.detectors ?? 'H1,L1,V1'}`.toUpperCase().split(/[\s,]+/) as DetectorName[];
-      const summary = await attended((hooks) =>
-        simulate({
-          ...commonOptions(flags),
-          ...{ name, images, unlensed, lensed, sources, start, days, duration, padding, detectors, out },
-          parameters: given.length > 0 ? Object.fromEntries(given) : undefined,
-          parameterFile: flags.file,
-          snrThreshold: flags['snr-threshold'],
-          beyondPrior: flags['beyond-prior'],
-          noiseCurves: noiseCurves(flags['noise-curve'] ?? [], detectors),
-          zeroNoise: flags['zero-noise'],
-          samplingFrequency: flags['sampling-frequency'],
-          minimumFrequency: flags['minimum-frequency'],
-          maximumFrequency: flags['maximum-frequency'],
-          referenceFrequency: flags['reference-frequency'],
-          waveformApproximant: flags['waveform-approximant'],
-          ...hooks,
-        }),
-      );
-      print(summary, flags.json, () => lines(summary));
-      say(`Saved in ${out}`);
-    },
-  );
-}
+export const simulateCommand = defineCommand(
+  (command) =>
+    withSharedFlags(
+      command
+        .options({ ...SOURCE, ...POPULATION, ...DATA })
+        .group(Object.keys(SOURCE), 'One source:')
+        .group(Object.keys(POPULATION), 'A population:')
+        .group(Object.keys(DATA), 'The data:'),
+    )
+      .hide('strain-dir')
+      .hide('label')
+      .positional('file', { type: 'string', describe: "One source's parameters, in YAML or JSON" }),
+  async (flags) => {
+    const { simulate } = await import('../analysis/simulate/simulate.js');
+    const { name, images, unlensed, lensed, sources, start, days, duration, padding, out = 'outdir' } = flags;
+    const given = (flags.set ?? []).map(assignment);
+    if (flags.type) given.push(['n_phase', IMAGE_TYPES.indexOf(flags.type) / 2]);
+    const detectors = `${flags.detectors ?? 'H1,L1,V1'}`.toUpperCase().split(/[\s,]+/) as DetectorName[];
+    const summary = await attended((hooks) =>
+      simulate({
+        ...commonOptions(flags),
+        ...{ name, images, unlensed, lensed, sources, start, days, duration, padding, detectors, out },
+        parameters: given.length > 0 ? Object.fromEntries(given) : undefined,
+        parameterFile: flags.file,
+        snrThreshold: flags['snr-threshold'],
+        beyondPrior: flags['beyond-prior'],
+        noiseCurves: noiseCurves(flags['noise-curve'] ?? [], detectors),
+        zeroNoise: flags['zero-noise'],
+        samplingFrequency: flags['sampling-frequency'],
+        minimumFrequency: flags['minimum-frequency'],
+        maximumFrequency: flags['maximum-frequency'],
+        referenceFrequency: flags['reference-frequency'],
+        waveformApproximant: flags['waveform-approximant'],
+        ...hooks,
+      }),
+    );
+    print(summary, flags.json, () => lines(summary));
+    say(`Saved in ${out}`);
+  },
+);

@@ -1,6 +1,7 @@
-/** Results to stdout; progress, notes and warnings to stderr; and Ctrl-C. */
+/** Results to stdout; progress, notes and warnings to stderr. */
 import type { SingleBar } from 'cli-progress';
 import type { CommonOptions, Progress } from '../analysis/context.js';
+import { interruption } from './interrupt.js';
 
 /** Without a terminal, progress is a plain line this often. */
 const PLAIN_INTERVAL_MS = 15_000;
@@ -41,18 +42,18 @@ async function progressDisplay(): Promise<{ show(progress: Progress): void; clos
   return { show, close: () => bar?.stop() };
 }
 
-/** Runs a library call with a progress display. Ctrl-C, or a scheduler's SIGTERM, aborts it between writes. */
+/** Runs a library call with a progress display, and a signal that Ctrl-C aborts. */
 export async function attended<Result>(
   work: (options: Pick<CommonOptions, 'onProgress' | 'signal'>) => Promise<Result>,
 ): Promise<Result> {
   const display = await progressDisplay();
-  const controller = new AbortController();
-  const interrupt = (): void => controller.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+  interruption.addEventListener('abort', display.close);
   try {
-    return await work({ onProgress: display.show, signal: controller.signal });
+    return await work({
+      onProgress: (progress) => interruption.aborted || display.show(progress),
+      signal: interruption,
+    });
   } finally {
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
     display.close();
   }
 }

@@ -7,5 +7,6 @@ namespace golum::binding {
 
 void exportTables(Napi::Object exports);
 void exportSampling(Napi::Object exports);
+void exportDeadline(Napi::Object exports);
 
 }  // namespace golum::binding
