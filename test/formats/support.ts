@@ -1,8 +1,10 @@
 /** Scratch files, and what fixtures/make.py wrote. */
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+
 import { dirname, join } from 'node:path';
 import { InputError } from '../../lib/model/errors.js';
+import { scratch as scratchFolder } from '../support.js';
+
 
 export const fixture = (name: string): string => join(__dirname, 'fixtures', name);
 export const VECTORS = JSON.parse(readFileSync(fixture('vectors.json'), 'utf8'));
@@ -14,8 +16,7 @@ export const fixtureStrain = (k: number): number =>
 
 /** A folder that is removed after the tests. The function gives a path in it, and writes any content there. */
 export function scratch(): (name: string, content?: string | Uint8Array) => string {
-  const folder = mkdtempSync(join(tmpdir(), 'golum-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  const { folder } = scratchFolder();
   return (name, content) => {
     const path = join(folder, name);
     mkdirSync(dirname(path), { recursive: true });

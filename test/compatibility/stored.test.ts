@@ -1,0 +1,90 @@
+/** What earlier versions stored must open whole. A failure here calls for a migration, not for new fixtures. */
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageVersion } from '../../lib/formats/version.js';
+import * as golum from '../../lib/index.js';
+import { expectWithin, scratch } from '../support.js';
+import { relocate } from './relocate.js';
+
+const FIXTURES = join(__dirname, 'fixtures');
+
+/** Every key at every depth. */
+const keysOf = (value, path = '') =>
+  value && typeof value === 'object'
+    ? Object.entries(value).flatMap(([key, inner]) =>
+        Array.isArray(value) ? keysOf(inner, path) : [`${path}/${key}`, ...keysOf(inner, `${path}/${key}`)],
+      )
+    : [];
+
+describe.each(readdirSync(FIXTURES))('%s', (name) => {
+  const { folder } = scratch();
+  const path = (...parts) => join(folder, ...parts);
+  const json = (...parts) => JSON.parse(readFileSync(path(...parts), 'utf8'));
+  const events = [...'abc'].map((image) => path('infer', image, 'event.yaml'));
+  const prior = path('heavy.prior');
+  const expectKeys = (now, stored) => expect(keysOf(now)).toEqual(expect.arrayContaining(keysOf(stored)));
+
+  beforeAll(() => {
+    cpSync(join(FIXTURES, name), folder, { recursive: true });
+    relocate(folder, '@FOLDER@', folder);
+  });
+
+  test('a simulated event gives the likelihood that its truth records', async () => {
+    const [image] = json('simulate', 'sim_truth.json').sources[0].images;
+    const event = await golum.loadEvent(path('simulate', 'sima.yaml'));
+    const samples = Object.fromEntries(
+      Object.entries(image.parameters).map(([key, value]) => [key, Float64Array.of(value as number)]),
+    );
+    const posterior = { file: '', samples, logLikelihoodRatios: Float64Array.of(image.log_likelihood_ratio) };
+    expect((await golum.check({ ...event, posterior } as never)).max_log_likelihood_difference).toBeLessThan(0.01);
+  });
+
+  test('an inferred event has all its samples, its evidence and its likelihoods', async () => {
+    const { posterior } = await golum.loadEvent(events[0]);
+    expect([...posterior.samples.chirp_mass]).toEqual(json('infer', 'a', 'result.json').posterior.content.chirp_mass);
+    expect(posterior.logBayesFactor).toBe(json('infer', 'a', 'summary.json').log_bayes_factor);
+    expect((await golum.check(events[0])).max_log_likelihood_difference).toBeLessThan(0.01);
+  });
+
+  test('the events give the same pair, with every key', async () => {
+    const stored = json('pair', 'summary.json');
+    const options = { prior, targetEss: 50, targetError: 0.2, refine: 'always' } as const;
+    const { summary } = await golum.pair(events[0], events[1], options);
+    expectKeys(summary, stored);
+    expectWithin(summary.symmetric_log_coherence_ratio, stored.symmetric_log_coherence_ratio, 0.01);
+  });
+
+  test('odds reads the pair', async () => {
+    const [stored, now] = [json('pair', 'odds.json'), await golum.odds(path('pair'), { days: 365 })];
+    expectKeys(now, stored);
+    expectWithin(now.log_r_gal, stored.log_r_gal, 0.01);
+  });
+
+  test.each([
+    ['infer/a', 'log_bayes_factor'],
+    ['pair', 'log_coherence_ratio'],
+    ['joint', 'log_coherence_ratio'],
+    ['multiplet', 'log_coherence_ratio'],
+  ])('the report of %s shows its %s', async (run, key) => {
+    const { page, figures } = await golum.report(path(run));
+    expect(readFileSync(page, 'utf8')).toContain(Math.abs(json(run, 'summary.json')[key]).toFixed(2));
+    expect(figures.length).toBeGreaterThan(1);
+  });
+
+  test('a catalogue is reported, and takes another event', async () => {
+    const [stored, [row]] = [json('catalog', 'summary.json'), golum.readPairsTable(path('catalog', 'pairs.csv'))];
+    expect(readFileSync((await golum.report(path('catalog'))).page, 'utf8')).toContain(row.event_2);
+    const grown = await golum.catalog([], { add: [events[2]], out: path('catalog') });
+    expectKeys(grown, stored);
+    // Another version of golum redoes every pair.
+    const kept = Number(readFileSync(path('made-by.txt'), 'utf8') === packageVersion());
+    expect([grown.pairs, grown.computed, grown.settings]).toEqual([3, 3 - kept, stored.settings]);
+    const same = grown.best.find(({ event_2 }) => event_2 === row.event_2);
+    expectWithin(same.log_coherence_ratio, row.log_coherence_ratio, 0.01);
+  });
+
+  test('a submission has a status', async () => {
+    const status = await golum.clusterStatus(path('submitted'));
+    expect(status).toMatchObject({ command: 'catalog', scheduler: 'slurm', state: 'unsent', shards: [{ shard: 0 }] });
+  });
+});
