@@ -24,3 +24,10 @@ target_include_directories(golum SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(golum PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED)
 target_compile_options(golum PRIVATE -O3 -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wno-psabi)
 target_link_libraries(golum PRIVATE ${CMAKE_JS_LIB} Threads::Threads ${CMAKE_DL_LIBS})
+
+# For scripts/test-sanitizers.sh. The standard library also checks its indices.
+if(GOLUM_SANITIZE)
+  target_compile_options(golum PRIVATE -O1 -fsanitize=${GOLUM_SANITIZE} -fno-sanitize-recover=all)
+  target_compile_definitions(golum PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(golum PRIVATE -fsanitize=${GOLUM_SANITIZE})
+endif()

@@ -1,7 +1,7 @@
 // Compiling the addon with node-gyp, without a download wherever Node's headers are installed with it.
 import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 export function run(command, ...words) {
@@ -12,16 +12,26 @@ export function run(command, ...words) {
 
 const changed = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 
+/** Outside the package, for what is large and can be made again. */
+export const cachePath = (name) => join(process.env.GOLUM_CACHE ?? join(homedir(), '.cache', 'golum-native'), name);
+
+export const jobs = () => process.env.JOBS ?? String(Math.min(8, availableParallelism()));
+
+/** The folder of this Node, if its headers are installed with it. */
+export function localHeaders() {
+  const prefix = dirname(dirname(process.execPath));
+  return existsSync(join(prefix, 'include/node/common.gypi')) ? prefix : undefined;
+}
+
 /** Does only what is out of date. */
 export function buildAddon() {
   if (changed('build/Makefile') < Math.max(changed('binding.gyp'), changed('native/sources.txt'))) {
-    const prefix = dirname(dirname(process.execPath));
-    const local = existsSync(join(prefix, 'include/node/common.gypi')) ? [`--nodedir=${prefix}`] : [];
+    const local = localHeaders() ? [`--nodedir=${localHeaders()}`] : [];
     // A checkout has its own node-gyp; an installed package uses npm's.
     const gyp = ['node_modules/node-gyp/bin/node-gyp.js', process.env.npm_config_node_gyp].find(
       (path) => path && existsSync(path),
     );
     run(...(gyp ? [process.execPath, gyp] : ['node-gyp']), 'configure', '--silent', ...local);
   }
-  run('make', '-s', '-C', 'build', `-j${process.env.JOBS ?? Math.min(8, availableParallelism())}`);
+  run('make', '-s', '-C', 'build', `-j${jobs()}`);
 }

@@ -15,10 +15,11 @@ use() {
   cd "$work/$1"
   echo '{ "private": true }' > package.json
   PATH=$3 npm install --silent --prefer-offline "$2"
-  GOLUM=node_modules/.bin/golum
-  PATH=$work/bin $GOLUM simulate node_modules/golum-native/examples/lensed-pair.yaml --detectors H1 --out events > /dev/null
-  PATH=$work/bin $GOLUM infer events/sima.yaml --max-evaluations 1000 --out a > /dev/null 2>&1
-  PATH=$work/bin $GOLUM check a/event.yaml --samples 20
+  golum() { PATH=$work/bin node_modules/.bin/golum "$@"; }
+  golum simulate node_modules/golum-native/examples/lensed-pair.yaml --detectors H1,L1 --sampling-frequency 512 --out events
+  for image in a b; do golum infer events/sim$image.yaml --target-ess 200 --target-error 0.1 --out $image; done
+  golum pair a b --refine never --json > pair.json
+  node -e 'require("node:assert").ok(require("./pair.json").log_coherence_ratio > 0, "the lensed pair is not found")'
 
   cat > module.mts <<'END'
 import { check, type CheckSummary } from 'golum-native';
@@ -37,3 +38,4 @@ END
 
 use tarball "$tarball" "$work/bin"
 use git "git+file://$root" "$PATH"
+PATH=$work/bin node node_modules/golum-native/examples/demo.mjs

@@ -4,6 +4,10 @@
 #include <cstdlib>
 #include <utility>
 
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
 #include "numeric/errors.h"
 
 namespace golum {
@@ -11,15 +15,30 @@ namespace {
 
 using NamedTarget = std::pair<std::string, Target>;
 
+#if defined(__x86_64__)
+bool hasAll(unsigned int bits, unsigned int wanted) { return (bits & wanted) == wanted; }
+
+// The processor must have the instructions, and the system must save their registers. __builtin_cpu_supports would say
+// the same, but Zig's runtime cannot link it into a shared library.
+Target widestTarget() {
+  constexpr unsigned int kAvxRegisters = 0x06, kAvx512Registers = 0xe6;
+  unsigned int a = 0, b = 0, c = 0, d = 0, saved = 0;
+  if (__get_cpuid(1, &a, &b, &c, &d) == 0 || !hasAll(c, bit_OSXSAVE | bit_AVX | bit_FMA)) return Target::kSse2;
+  __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+  if (__get_cpuid_count(7, 0, &a, &b, &c, &d) == 0 || !hasAll(b, bit_AVX2) || !hasAll(saved, kAvxRegisters)) {
+    return Target::kSse2;
+  }
+  const bool avx512 = hasAll(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL | bit_AVX512BW);
+  return avx512 && hasAll(saved, kAvx512Registers) ? Target::kAvx512 : Target::kAvx2;
+}
+#endif
+
 std::vector<NamedTarget> detect() {
   std::vector<NamedTarget> found;
 #if defined(__x86_64__)
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-      __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
-    found.emplace_back("avx512", Target::kAvx512);
-  }
-  if (avx2) found.emplace_back("avx2", Target::kAvx2);
+  const Target widest = widestTarget();
+  if (widest == Target::kAvx512) found.emplace_back("avx512", Target::kAvx512);
+  if (widest != Target::kSse2) found.emplace_back("avx2", Target::kAvx2);
   found.emplace_back("sse2", Target::kSse2);
 #elif defined(__aarch64__)
   found.emplace_back("neon", Target::kNeon);
