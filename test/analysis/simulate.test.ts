@@ -1,5 +1,5 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { createContext } from '../../lib/analysis/context.js';
 import { drawPoint } from '../../lib/analysis/simulate/draw.js';
@@ -10,6 +10,7 @@ import { drawPopulation, inject, simulate, type SimulateOptions } from '../../li
 import { loadEvent } from '../../lib/event/load.js';
 import { InputError } from '../../lib/model/errors.js';
 import { Random } from '../../lib/model/random.js';
+import { scratch } from '../support.js';
 
 const SOURCE = {
   ...{ chirp_mass: 30, mass_ratio: 0.7, a_1: 0.4, a_2: 0.3, tilt_1: 0.5, tilt_2: 1, phi_12: 1.7, phi_jl: 0.3 },
@@ -17,8 +18,7 @@ const SOURCE = {
 };
 const SMALL = { threads: 1, samplingFrequency: 1024, detectors: ['H1', 'L1'] } as const;
 
-const folder = mkdtempSync(join(tmpdir(), 'golum-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const { folder } = scratch();
 
 describe('inject', () => {
   test('without noise, the data are the template', async () => {
@@ -126,4 +126,12 @@ test('a parameter file is named in its errors', async () => {
   const parameterFile = join(folder, 'source.yaml');
   writeFileSync(parameterFile, 'chirp_mass: 30\na_1: 1.5\n');
   await expect(simulate({ ...SMALL, parameterFile })).rejects.toThrow(/source.yaml: expected .* for a_1/);
+});
+
+test('drawn images follow a given one, however late it is', async () => {
+  const parameters = { ...SOURCE, delta_t: 3e7 };
+  const { sources } = await simulate({ ...SMALL, parameters, images: 4, out: join(folder, 'late') });
+  const times = sources[0].images.map(({ trigger_time }) => trigger_time - SOURCE.geocent_time);
+  expect(times).toEqual(times.toSorted((a, b) => a - b));
+  expect([times.length, Math.round(times[1])]).toEqual([4, 3e7]);
 });

@@ -1,6 +1,7 @@
 /** Completes a source of which the user gave some parameters. */
 import { planck15 } from '../../model/cosmology.js';
 import { expected, InputError } from '../../model/errors.js';
+import { relativeNames } from '../../model/images.js';
 import { drawImages } from '../../model/isothermal.js';
 import { PARAMETERS } from '../../model/parameters.js';
 import { Random } from '../../model/random.js';
@@ -43,6 +44,12 @@ export function completeSource(
       lens = lensingParameters(found);
       if (found.every(({ time }, i) => i === 0 || time - found[i - 1].time > 64)) break;
     }
+  }
+  // A drawn delay keeps its gap to the image before, which may have been given a later time.
+  for (let index = 2, shift = 0; index < count; index++) {
+    const [before, own] = [index - 1, index].map((image) => relativeNames(image)[1]);
+    if (before in given) shift += given[before] - lens[before];
+    lens[own] += shift;
   }
   const injection: Injection = { ...source, ...lens, ...given };
   checkInjection(injection);
