@@ -1,6 +1,7 @@
 /** The record of which files an event was read from. */
 import { createHash } from 'node:crypto';
-import { createReadStream, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
+import { open, type FileHandle } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { systemCause } from '../formats/files.js';
 import { InputError } from '../model/errors.js';
@@ -15,10 +16,16 @@ export function describeInputs(paths: string[]): InputFile[] {
 
 export async function sha256(path: string): Promise<string> {
   const hash = createHash('sha256');
+  // One block, used again and again: a stream's fresh ones would set the peak of a pair's memory.
+  const block = Buffer.allocUnsafe(2 ** 19);
+  let file: FileHandle | undefined;
   try {
-    for await (const block of createReadStream(path, { highWaterMark: 2 ** 22 })) hash.update(block);
+    file = await open(path);
+    for (let size; (size = (await file.read(block)).bytesRead) > 0;) hash.update(block.subarray(0, size));
   } catch (error) {
     throw new InputError(`${path}: cannot read the file: ${systemCause(error)}`);
+  } finally {
+    await file?.close();
   }
   return hash.digest('hex');
 }
