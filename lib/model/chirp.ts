@@ -1,6 +1,7 @@
 /** How long a signal lasts, at leading post-Newtonian order. */
 
-const SOLAR_MASS_SECONDS = 4.925490947641267e-6;
+/** G M_sun / c^3. */
+export const SOLAR_MASS_SECONDS = 4.925490947641267e-6;
 
 /** Seconds from when the 22 mode passes `frequency` to the merger. */
 export function chirpTime(chirpMass: number, frequency: number): number {

@@ -1,9 +1,7 @@
 /** From LAL's Cartesian spins and inclination to bilby's spin angles, both at the reference frequency. */
+import { SOLAR_MASS_SECONDS } from './chirp.js';
 import { cross, dot, type Vector } from './detectors.js';
 import { componentMasses, type Point } from './parameters.js';
-
-/** G M_sun / c^3, in seconds. */
-const SOLAR_TIME = 4.925490947641267e-6;
 
 export type SpinAngles = Pick<Point, 'a_1' | 'a_2' | 'tilt_1' | 'tilt_2' | 'phi_12' | 'phi_jl' | 'theta_jn'>;
 
@@ -17,7 +15,7 @@ export function spinAngles(
   referenceFrequency: number,
 ): SpinAngles {
   const [m1, m2] = componentMasses(orbit.chirp_mass, orbit.mass_ratio);
-  const speed = Math.cbrt(Math.PI * (m1 + m2) * SOLAR_TIME * referenceFrequency);
+  const speed = Math.cbrt(Math.PI * (m1 + m2) * SOLAR_MASS_SECONDS * referenceFrequency);
   const eta = (m1 * m2) / (m1 + m2) ** 2;
   // LAL defines J with the orbital angular momentum to first post-Newtonian order.
   const orbital = ((m1 * m2) / speed) * (1 + speed ** 2 * (1.5 + eta / 6));
