@@ -192,7 +192,7 @@ describe.each([
   test('nested sampling is right within its error, and finds every peak', async () => {
     const table = await build(native);
     const runs = [];
-    for (const seed of [1, 2, 3, 4])
+    for (const seed of [1, 2, 3, 4, 5, 6])
       runs.push(await table.nested(prior, Float64Array.of(0), { livePoints: 1500, draws: 4000, seed }));
     for (const { logEvidence, error } of runs) expectWithin(logEvidence, exact, 3.5 * error);
     expectWithin(mean(runs.map(({ logEvidence }) => logEvidence)), exact, 0.1);
