@@ -1,4 +1,5 @@
-import { sourceCoordinates, skyCoordinates } from '../../lib/analysis/sampler/coordinates.js';
+import { skyCoordinates } from '../../lib/analysis/sampler/sky-coordinates.js';
+import { sourceCoordinates } from '../../lib/analysis/sampler/source-coordinates.js';
 import { checkHarmonics } from '../../lib/analysis/sampler/harmonics.js';
 import { NativeEngine } from '../../lib/engine/native.js';
 import { SamplingEngine } from '../../lib/engine/sampling.js';

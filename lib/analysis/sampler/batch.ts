@@ -10,8 +10,10 @@ import { Random } from '../../model/random.js';
 import type { WaveformSettings } from '../../model/segment.js';
 import { tabulate, tabulateLog } from '../../model/tabulated.js';
 import type { Context } from '../context.js';
-import { skyCoordinates, sourceCoordinates, type Coordinates } from './coordinates.js';
+import type { Coordinates } from './coordinates.js';
 import { draw, logDensity, pickPoints, type Proposal } from './proposal.js';
+import { skyCoordinates } from './sky-coordinates.js';
+import { sourceCoordinates } from './source-coordinates.js';
 
 /** What is sampled: one to four images of one source. */
 export interface Problem {

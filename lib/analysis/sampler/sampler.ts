@@ -91,9 +91,7 @@ class Sampler {
 
   /** A run that is still inefficient after many rounds may be held back by the noise of the inner sum. */
   private get effort(): number {
-    const struggling = (rounds: number): boolean =>
-      this.batches.length >= rounds && this.batches.slice(-3).every((batch) => efficiency(batch) < 0.04);
-    return struggling(24) ? 4 : struggling(12) ? 2 : 1;
+    return this.batches.length >= 12 && this.batches.slice(-3).every((batch) => efficiency(batch) < 0.04) ? 2 : 1;
   }
 
   private async firstProposals(): Promise<Proposals> {
