@@ -1,22 +1,50 @@
 /** What needs no Python: backends, vector widths, threads, scaling, start-up and the samplers. */
 import { simd } from '../lib/engine/native.js';
 import { inject, joint, pair, type Injection } from '../lib/index.js';
+import { logMeanExp } from '../lib/model/statistics.js';
 import { compared, pairWords } from './against-rivals.js';
 import { cachePath, type Row } from './campaign.js';
-import { COMMAND, duration, medianProcess, megabytes, timed, timedProcess } from './measure.js';
+import { COMMAND, duration, medianProcess, megabytes, timed, timedProcess, type Timing } from './measure.js';
 import { ROWS, type Workload } from './workload.js';
+
+/** Each width in turn, round after round, so that a change in the machine's speed meets them all alike. */
+async function byWidth(name: string, work: () => Promise<number>): Promise<Row[]> {
+  const { active, available } = simd();
+  const rounds: Timing<number>[][] = [];
+  while (rounds.length < 7) {
+    const round: Timing<number>[] = [];
+    for (const width of available) {
+      simd(width);
+      round.push(await timed(work, 1));
+    }
+    rounds.push(round);
+  }
+  simd(active);
+  return available.slice(1).map((width, i) => {
+    const pairs = rounds.map((round) => [round[i + 1], round[0]]);
+    const [own, widest] = pairs.sort(([a, b], [c, d]) => a.cpu / b.cpu - c.cpu / d.cpu)[rounds.length >> 1];
+    return compared(
+      `${name}: ${width} against ${available[0]}`,
+      own.cpu,
+      widest.cpu,
+      answers(own.result, widest.result),
+    );
+  });
+}
+
+const answers = (a: number, b: number): string => `${a.toFixed(3)}, ${b.toFixed(3)}`;
 
 export async function kernels(workload: Workload): Promise<Row[]> {
   const samples = workload.samples(ROWS);
-  const { active, available } = simd();
-  const widths = [];
-  for (const width of available) {
-    simd(width);
-    widths.push({ width, ...(await timed(() => workload.evidence(samples))) });
-  }
-  simd(active);
-  const [widest, ...narrower] = widths;
-  const answers = (a: number, b: number): string => `ln Z ${a.toFixed(3)}, ${b.toFixed(3)}`;
+  const table = await workload.table(samples);
+  const calls = async (): Promise<number> =>
+    logMeanExp(Array.from({ length: 5000 }, (_, i) => table.sumAt(Float64Array.of(-0.5, 0.19 * Math.sin(i), 1))));
+  const widths = [
+    ...(await byWidth('Table and quadrature', () => workload.evidence(samples))),
+    ...(await byWidth('5,000 L calls', calls)),
+  ];
+  table.release();
+  const native = await timed(() => workload.evidence(samples));
   const few = workload.samples(10);
   const slow = await timed(() => workload.evidence(few, { backend: 'reference' }), 1);
 
@@ -25,18 +53,11 @@ export async function kernels(workload: Workload): Promise<Row[]> {
   const two = await timed(() => workload.evidence(many, { threads: 2 }), 5);
   const copies = await timed(() => Promise.all([workload.evidence(many), workload.evidence(many)]), 5);
   return [
-    ...narrower.map(({ width, cpu, result }) =>
-      compared(
-        `Table and quadrature: ${width} against ${widest.width}`,
-        cpu,
-        widest.cpu,
-        answers(result, widest.result),
-      ),
-    ),
+    ...widths,
     compared(
       'A row: the reference backend against the native',
       slow.cpu / 10,
-      widest.cpu / ROWS,
+      native.cpu / ROWS,
       answers(slow.result, await workload.evidence(few)),
     ),
     compared(

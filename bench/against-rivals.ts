@@ -9,11 +9,14 @@ import { COMMAND, duration, medianProcess, megabytes, timed } from './measure.js
 import { runRivals } from './rivals/python.js';
 import { HALF_WINDOW, ROWS, type Workload } from './workload.js';
 
-/** How much of its work the original really does. The rest is extrapolated, and labelled so. */
+/**
+ * How much of its work the original really does. The rest is extrapolated, and labelled so. With `standIn`, its sampler runs
+ * on a faster likelihood of the same values, and each call is priced at the original's cost.
+ */
 export const SIZES = {
-  quick: { table: 200, sampler: 20, livePoints: 100, reweighting: 200, marginalised: 50 },
-  standard: { table: ROWS, sampler: 50, livePoints: 250, reweighting: 1000, marginalised: 200 },
-  full: { table: ROWS, sampler: ROWS, livePoints: 1000, reweighting: 100_000, marginalised: ROWS },
+  quick: { table: 200, standIn: true, livePoints: 100, reweighting: 100, marginalised: 50 },
+  standard: { table: ROWS, standIn: true, livePoints: 1000, reweighting: 500, marginalised: 200 },
+  full: { table: ROWS, standIn: false, livePoints: 1000, reweighting: 100_000, marginalised: ROWS },
 };
 
 /** `suffix` marks a rival's figure that is extrapolated. */
@@ -85,7 +88,7 @@ export async function againstRivals(
     (seconds) => (seconds * ROWS) / sizes.table,
   );
   const calls = (original.sampler.calls * SIZES.full.livePoints) / sizes.livePoints;
-  const samplerSeconds = sizes.sampler === ROWS ? original.sampler.seconds : calls * callSeconds;
+  const samplerSeconds = sizes.standIn ? calls * callSeconds : original.sampler.seconds;
   const reweightingSeconds = original.reweighting_seconds * SIZES.full.reweighting;
   const mark = (extrapolated: boolean): string => (extrapolated ? ' (extrapolated)' : '');
 
@@ -113,9 +116,9 @@ export async function againstRivals(
   const both = (name: string, theirs: number, ours: number): string =>
     `${name} ${theirs.toFixed(2)}, ours ${ours.toFixed(2)}`;
   const evidence = both(
-    `ln Z on ${sizes.sampler} samples`,
+    `ln Z on ${sizes.table} samples`,
     original.sampler.log_evidence,
-    await workload.evidence(workload.samples(original.sampler.rows)),
+    await workload.evidence(workload.samples(original.table.rows)),
   );
   const mean = both(
     'ln mean L',

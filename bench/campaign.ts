@@ -25,25 +25,24 @@ export function readResults(name: string): Row[] {
 export const numbers = (rows: readonly Row[], column: string): number[] =>
   rows.map((row) => row[column]).filter((value) => typeof value === 'number');
 
-/** Delete the table to start again. */
+/** Delete the table to start again. Several processes may fill one table, if each is given items of its own. */
 export async function campaign(
   name: string,
   items: readonly string[],
   run: (item: string, index: number) => Promise<Row | Row[]>,
 ): Promise<Row[]> {
-  const rows = readResults(name);
   for (const [index, item] of items.entries()) {
-    if (rows.some((row) => String(row.item) === item)) continue;
+    if (readResults(name).some((row) => String(row.item) === item)) continue;
     const before = process.cpuUsage();
     const made = [await run(item, index)].flat();
     const cpu_seconds = Math.round(process.cpuUsage(before).user / 1e5) / 10;
-    rows.push(...made.map((row) => ({ item, ...row, cpu_seconds })));
+    const rows = [...readResults(name), ...made.map((row) => ({ item, ...row, cpu_seconds }))];
     const columns = [...new Set(rows.flatMap(Object.keys))];
     const number = (value: number): string => String(Number.isInteger(value) ? value : Number(value.toFixed(4)));
     await writeAtomically(resultPath(`${name}.csv`), stringify(rows, { header: true, columns, cast: { number } }));
     console.error(`${name}: ${item} (${index + 1} of ${items.length}, ${cpu_seconds} s)`);
   }
-  return rows;
+  return readResults(name);
 }
 
 export const seeds = (count: number): string[] => Array.from({ length: count }, (_, i) => String(i + 1));

@@ -36,7 +36,7 @@ export interface RivalTimings {
     table: { seconds: number; rows: number[]; peak: number };
     call_seconds: number;
     peak_bytes: number;
-    sampler: { seconds: number; calls: number; rows: number[]; log_evidence: number; error: number };
+    sampler: { seconds: number; calls: number; log_evidence: number; error: number };
     reweighting_seconds: number;
   };
   marginalised: { seconds: number; log_mean: number };

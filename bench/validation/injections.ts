@@ -2,117 +2,111 @@
  * The paper's experiments on simulated signals, and the calibration of `infer` and of refined pairs. Sources come from the
  * analysis prior, in LIGO and Virgo at design sensitivity, with an optimal network SNR above 8 in each image.
  *
- *     npx tsx bench/validation/injections.ts type-ii|pairs [count]
+ *     npx tsx bench/validation/injections.ts type-ii|pairs [last seed] [first seed]
  *
- * `summarise.ts` summarises the tables.
+ * `summarise.ts` turns the tables into figures and statistics.
  */
-import { effectiveSpin } from '../../lib/analysis/sampler/run.js';
-import { NativeEngine } from '../../lib/engine/native.js';
 import { writeAtomically } from '../../lib/formats/atomic.js';
-import {
-  drawPopulation,
-  infer,
-  inject,
-  joint,
-  pair,
-  type Event,
-  type Injection,
-  type Samples,
-} from '../../lib/index.js';
-import { asImage } from '../../lib/model/images.js';
-import { PARAMETERS, rowCount, samplesFrom, selectRows } from '../../lib/model/parameters.js';
+import { drawPopulation, infer, inject, joint, pair, type Event, type Samples } from '../../lib/index.js';
+import { selectRows } from '../../lib/model/parameters.js';
 import { cachePath, campaign, seeds, threads, type Row } from '../campaign.js';
+import { jensenShannon } from './compare.js';
+import { firstImageRanks, ranks, SNR_THRESHOLD } from './ranks.js';
 
-const THRESHOLD = 8;
 const PAIRS_WITH_JOINT = 50;
-const RANKED_SAMPLES = 1000;
+const PAPER_SAMPLES = 2000;
+/** The later pairs serve only the calibration, which needs fewer samples. */
+const SIZE_FOR_RANKS = 400;
+/** A fifth of the default, so that a source too loud for the sampler costs minutes. The tables show any such. */
+const LIMITS = { threads, maxEvaluations: 100_000 };
+const POPULATION = { sources: 'prior', snrThreshold: SNR_THRESHOLD } as const;
 
-/**
- * The truth's rank in each column. Injections were kept only above the SNR threshold, so the posterior under the prior that
- * they really came from is the one whose samples pass the same cut.
- */
-async function ranks(all: Samples, events: readonly Event[], truth: Injection): Promise<Row> {
-  let samples = selectRows(all, [...all.psi.keys()].slice(0, RANKED_SAMPLES));
-  for (const [image, { waveform, segment }] of events.entries()) {
-    const overlaps = await new NativeEngine({ threads }).overlaps(waveform, segment, asImage(samples, image));
-    const loud = (row: number): boolean => overlaps.reduce((sum, { hh }) => sum + hh[row], 0) >= THRESHOLD ** 2;
-    samples = selectRows(samples, [...samples.psi.keys()].filter(loud));
-  }
-  const names = [...PARAMETERS, 'chi_eff', ...(events.length > 1 ? ['relative_magnification', 'delta_t'] : [])];
-  const [own, exact] = [samples, samplesFrom([truth])].map((columns): Samples => ({
-    ...columns,
-    chi_eff: effectiveSpin(columns),
-  }));
-  const rank = (name: string): number => own[name].filter((value) => value < exact[name][0]).length / rowCount(samples);
+/** One lensed run gives the evidence for each image type, and its type II samples are the posterior given the true type. */
+async function typeII(item: string): Promise<Row> {
+  const options = { seed: Number(item), ...LIMITS };
+  const { injections } = await drawPopulation({ ...options, ...POPULATION, unlensed: 1 });
+  const truth = { ...injections[0], n_phase: 0.5 };
+  const { events, images } = await inject(truth, options);
+  const { summary, samples } = await infer(events[0], { ...options, lensed: true, targetEss: 1200 });
+  const ofTrueType = selectRows(
+    samples,
+    [...samples.n_phase.keys()].filter((row) => samples.n_phase[row] === 0.5),
+  );
   return {
-    ranked: rowCount(samples),
-    ...(rowCount(samples) > 0 && Object.fromEntries(names.map((name) => [`rank_${name}`, rank(name)]))),
+    snr: images[0].optimal_snr,
+    chirp_mass: truth.chirp_mass,
+    mass_ratio: truth.mass_ratio,
+    log_bayes_factor: summary.log_bayes_factor,
+    lensed_over_unlensed: summary.log_bayes_factors!.lensed_over_unlensed,
+    converged: Number(summary.converged),
+    ...(await ranks(ofTrueType, events, truth)),
   };
 }
 
-/** One lensed run gives the evidence for each image type, and its type II samples are the posterior given the true type. */
-async function typeII(count: number): Promise<void> {
-  await campaign('type-ii', seeds(count), async (item) => {
-    const options = { seed: Number(item), threads };
-    const { injections } = await drawPopulation({ ...options, sources: 'prior', unlensed: 1, snrThreshold: THRESHOLD });
-    const truth = { ...injections[0], n_phase: 0.5 };
-    const { events, images } = await inject(truth, options);
-    const { summary, samples } = await infer(events[0], { ...options, lensed: true, targetEss: 1200 });
-    const ofTrueType = selectRows(
-      samples,
-      [...samples.n_phase.keys()].filter((row) => samples.n_phase[row] === 0.5),
-    );
-    return {
-      snr: images[0].optimal_snr,
-      chirp_mass: truth.chirp_mass,
-      mass_ratio: truth.mass_ratio,
-      log_bayes_factor: summary.log_bayes_factor,
-      lensed_over_unlensed: summary.log_bayes_factors!.lensed_over_unlensed,
-      converged: Number(summary.converged),
-      ...(await ranks(ofTrueType, events, truth)),
-    };
-  });
+type Options = { seed: number; threads?: number; prior: string };
+
+/** Joint inference from strain, which also reruns each image alone; and how far each form's sky posterior is from its own. */
+async function againstJoint(events: readonly Event[], refined: Samples, options: Options): Promise<Row> {
+  // Another seed, so that the two share no random numbers.
+  const full = await joint(events, { ...options, seed: 1000 + options.seed, firstImage: 'I', targetEss: 800 });
+  const skyGap = (samples: Samples): number =>
+    Math.max(...['ra', 'dec'].map((name) => jensenShannon(samples[name], full.samples[name])));
+  const unrefined = async (direction: 'forward' | 'both'): Promise<Samples> =>
+    (await pair(events[0], events[1], { ...options, samples: PAPER_SAMPLES, refine: 'never', direction })).samples;
+  return {
+    joint: full.summary.log_coherence_ratio,
+    joint_error: full.summary.log_coherence_ratio_error,
+    ...Object.fromEntries(
+      full.summary.single.flatMap(({ log_bayes_factor, log_bayes_factor_error }, i) => {
+        const { logBayesFactor, logBayesFactorError } = events[i].posterior!;
+        return [
+          [`rerun_gap_${i + 1}`, log_bayes_factor - logBayesFactor!],
+          [`rerun_error_${i + 1}`, Math.hypot(log_bayes_factor_error, logBayesFactorError!)],
+        ];
+      }),
+    ),
+    joint_converged: Number(full.summary.converged),
+    sky_forward: skyGap(await unrefined('forward')),
+    sky_weighted: skyGap(await unrefined('both')),
+    sky_refined: skyGap(refined),
+  };
 }
 
 /** The first image is of type I, so that the low-latency form and `joint --first-image I` estimate the same number. */
-async function pairs(count: number): Promise<void> {
+async function pairs(item: string): Promise<Row> {
   const prior = cachePath('campaigns', 'first-image-type-i.prior');
   await writeAtomically(prior, 'n_phase = DeltaFunction(peak=0)\n');
-  await campaign('pairs', seeds(count), async (item, index) => {
-    const options = { seed: Number(item), threads, prior };
-    const { injections } = await drawPopulation({ ...options, sources: 'prior', lensed: 1, snrThreshold: THRESHOLD });
-    const { events, images } = await inject(injections[0], options);
-    const first = await infer(events[0], { ...options, targetEss: 1000 });
-    const second = await infer(events[1], { ...options, targetEss: 1000 });
-    const { summary, samples } = await pair(first.event, second.event, {
-      ...options,
-      samples: 'all',
-      refine: 'always',
-      targetEss: 600,
-    });
-    // Another seed, so that the two share no random numbers.
-    const whole = { ...options, seed: 1000 + options.seed, firstImage: 'I', targetEss: 400 } as const;
-    const full = index < PAIRS_WITH_JOINT ? (await joint(events, whole)).summary : undefined;
-    const [forward, reverse] = summary.directions;
-    return {
-      snr_1: images[0].optimal_snr,
-      snr_2: images[1].optimal_snr,
-      chirp_mass: injections[0].chirp_mass,
-      forward: forward.log_coherence_ratio,
-      forward_samples: forward.effective_samples,
-      reverse: reverse.log_coherence_ratio,
-      reverse_samples: reverse.effective_samples,
-      symmetric: summary.symmetric_log_coherence_ratio,
-      refined: summary.log_coherence_ratio,
-      refined_error: summary.log_coherence_ratio_error,
-      reliable: Number(summary.reliable),
-      ...(full && { joint: full.log_coherence_ratio, joint_error: full.log_coherence_ratio_error }),
-      ...(await ranks(samples, events, injections[0])),
-    };
-  });
+  const options = { seed: Number(item), ...LIMITS, prior };
+  const [truth] = (await drawPopulation({ ...options, ...POPULATION, lensed: 1 })).injections;
+  const { events, images } = await inject(truth, options);
+  const withJoint = options.seed <= PAIRS_WITH_JOINT;
+  const [singleSize, refinedSize] = withJoint ? [PAPER_SAMPLES, 1000] : [SIZE_FOR_RANKS, SIZE_FOR_RANKS];
+  const first = await infer(events[0], { ...options, targetEss: singleSize });
+  const second = await infer(events[1], { ...options, targetEss: singleSize });
+  const settings = { ...options, samples: PAPER_SAMPLES, refine: 'always', targetEss: refinedSize } as const;
+  const { summary, samples } = await pair(first.event, second.event, settings);
+  const [forward, reverse] = summary.directions;
+  const alone = Object.entries(await firstImageRanks(first.samples, events, truth));
+  return {
+    snr_1: images[0].optimal_snr,
+    snr_2: images[1].optimal_snr,
+    chirp_mass: truth.chirp_mass,
+    forward: forward.log_coherence_ratio,
+    forward_samples: forward.effective_samples,
+    reverse: reverse.log_coherence_ratio,
+    reverse_samples: reverse.effective_samples,
+    symmetric: summary.symmetric_log_coherence_ratio,
+    refined: summary.log_coherence_ratio,
+    refined_error: summary.log_coherence_ratio_error,
+    reliable: Number(summary.reliable),
+    singles_converged: Number(first.summary.converged && second.summary.converged),
+    ...(withJoint && (await againstJoint([first.event, second.event], samples, options))),
+    ...(await ranks(samples, events, truth)),
+    ...Object.fromEntries(alone.map(([column, value]) => [`infer_${column}`, value])),
+  };
 }
 
-const [experiment, count = '100'] = process.argv.slice(2);
+const [experiment, last = '100', first = '1'] = process.argv.slice(2);
 const run = { 'type-ii': typeII, pairs }[experiment];
 if (!run) throw new Error('name an experiment: type-ii or pairs');
-void run(Number(count));
+void campaign(experiment, seeds(Number(last)).slice(Number(first) - 1), run);

@@ -1,10 +1,13 @@
 /**
- * What the tables of injections.ts show, as far as they go.
+ * Statistics and figures from the tables of injections.ts, as far as they go.
  *
  *     npx tsx bench/validation/summarise.ts
  */
-import { quantiles } from '../../lib/model/statistics.js';
+import { mean, median, quantiles } from '../../lib/model/statistics.js';
 import { numbers, printTable, readResults, type Row } from '../campaign.js';
+import { plot, type Panel } from './plot.js';
+
+type Numbers = Record<string, number>;
 
 /** The Kolmogorov-Smirnov p-value of ranks against a uniform distribution, with Stephens's correction for few. */
 function uniformity(ranks: readonly number[]): number {
@@ -16,41 +19,122 @@ function uniformity(ranks: readonly number[]): number {
   return Math.min(1, sum);
 }
 
-const [typeII, pairs] = ['type-ii', 'pairs'].map(readResults);
+/** Each parameter's ranks, from the columns that start with `prefix`. */
+function ranksOf(rows: readonly Row[], prefix: string): Map<string, number[]> {
+  const columns = Object.keys(rows[0]).filter((column) => column.startsWith(prefix));
+  return new Map(columns.map((column) => [column.slice(prefix.length), numbers(rows, column)]));
+}
 
-const ranked = [...new Set([...typeII, ...pairs].flatMap(Object.keys))].filter((column) => column.startsWith('rank_'));
-const pValue = (rows: Row[], column: string): number | string =>
-  numbers(rows, column).length > 0 ? uniformity(numbers(rows, column)) : '';
-printTable(
-  ranked.map((column) => ({
-    parameter: column.slice('rank_'.length),
-    [`p, ${typeII.length} single images`]: pValue(typeII, column),
-    [`p, ${pairs.length} refined pairs`]: pValue(pairs, column),
-  })),
-);
+/** The band holds a calibrated curve at each point 95% of the time. */
+function probabilityPanel(title: string, ranks: Map<string, number[]>): Panel {
+  const { length } = ranks.get('chirp_mass')!;
+  const levels = Array.from({ length: 51 }, (_, i) => i / 50);
+  const edge = (sign: number): number[][] =>
+    levels.map((p) => [p, Math.min(1, Math.max(0, p + sign * 1.96 * Math.sqrt((p * (1 - p)) / length)))]);
+  return {
+    x: { title: `Credible level: ${title}`, range: [0, 1] },
+    y: { title: `Share of ${length} injections`, range: [0, 1] },
+    band: [...edge(1), ...edge(-1).reverse()],
+    series: [...ranks.values()].map((own) => ({
+      points: levels.map((p) => [p, own.filter((rank) => rank <= p).length / own.length]),
+      line: true,
+    })),
+  };
+}
 
-const differing = numbers(typeII, 'lensed_over_unlensed').filter((value) => Math.abs(value) > 1).length;
-printTable([
-  {
-    'type II injections': typeII.length,
-    'lensed and unlensed ln B differ by over 1': differing,
-    'not converged': numbers(typeII, 'converged').filter((flag) => !flag).length,
-  },
-]);
+async function calibration(sets: Record<string, Map<string, number[]>>): Promise<void> {
+  const entries = Object.entries(sets);
+  const names = new Set(entries.flatMap(([, ranks]) => [...ranks.keys()]));
+  const pValues = (name: string): Row =>
+    Object.fromEntries(entries.map(([title, ranks]) => [title, ranks.has(name) ? uniformity(ranks.get(name)!) : '']));
+  printTable([...names].map((parameter) => ({ parameter, ...pValues(parameter) })));
+  const panels = entries.map(([title, ranks]) => probabilityPanel(title, ranks));
+  await plot('calibration', 'Probability-probability plots, a line for each parameter', panels);
+}
 
-const withJoint = pairs.filter((row) => typeof row.joint === 'number') as Record<string, number>[];
-printTable(
-  ['forward', 'symmetric', 'refined'].map((estimate) => {
-    const gaps = withJoint.map((row) => Math.abs(row[estimate] - row.joint));
-    const [median, largest] = quantiles(gaps, [0.5, 1]);
-    const covered = withJoint.filter((row, i) => gaps[i] <= 2 * Math.hypot(row.refined_error, row.joint_error)).length;
-    return {
-      estimate,
-      pairs: gaps.length,
-      'median gap from joint': median,
-      largest,
-      'within 0.2': gaps.filter((gap) => gap <= 0.2).length,
-      ...(estimate === 'refined' && { 'within two errors': covered }),
-    };
-  }),
-);
+async function typeII(rows: readonly Numbers[]): Promise<void> {
+  const differing = rows.filter((row) => Math.abs(row.lensed_over_unlensed) > 1);
+  const unconverged = rows.filter(({ converged }) => !converged);
+  printTable([{ injections: rows.length, 'differ by over 1': differing.length, 'not converged': unconverged.length }]);
+  printTable(differing.map(({ snr, mass_ratio, lensed_over_unlensed }) => ({ snr, mass_ratio, lensed_over_unlensed })));
+  const panel = (column: string, x: Panel['x']): Panel => ({
+    x,
+    y: { title: 'ln *B*, lensed less unlensed' },
+    series: [
+      { label: 'a type II injection', points: rows.map((row) => [row[column], row.lensed_over_unlensed]), dots: true },
+    ],
+  });
+  await plot('type-ii', 'Evidence for lensing in single type II images', [
+    panel('snr', { title: 'Network SNR', log: true }),
+    panel('mass_ratio', { title: 'Mass ratio' }),
+  ]);
+}
+
+function coverage(name: string, deviations: readonly number[]): Row {
+  return {
+    'in stated errors': name,
+    count: deviations.length,
+    mean: mean(deviations),
+    'root mean square': Math.sqrt(mean(deviations.map((z) => z * z))),
+    'within two': deviations.filter((z) => Math.abs(z) <= 2).length,
+    largest: Math.max(...deviations.map(Math.abs)),
+  };
+}
+
+async function againstJoint(measured: readonly Numbers[]): Promise<void> {
+  // The directions weighted by their effective sizes, as `pair --refine never` reports them.
+  const rows = measured.map((row): Numbers => {
+    const share = row.forward_samples / (row.forward_samples + row.reverse_samples);
+    return { ...row, weighted: Math.log(share * Math.exp(row.forward) + (1 - share) * Math.exp(row.reverse)) };
+  });
+  const forms = { forward: 'one direction', symmetric: "the paper's mean", weighted: 'weighted', refined: 'refined' };
+  const gaps = (form: string): number[] => rows.map((row) => Math.abs(row[form] - row.joint));
+  printTable(
+    Object.entries(forms).map(([form, label]) => {
+      const [middle, most, largest] = quantiles(gaps(form), [0.5, 0.9, 1]);
+      const sky = numbers(rows, `sky_${form}`);
+      return {
+        [`of ${rows.length} pairs`]: label,
+        ...{ 'median gap': middle, '90%': most, largest, 'within 0.2': gaps(form).filter((gap) => gap <= 0.2).length },
+        ...(sky.length > 0 && { 'sky, median': median(sky), 'sky over 0.05': sky.filter((gap) => gap > 0.05).length }),
+      };
+    }),
+  );
+  printTable([
+    coverage(
+      'refined less joint',
+      rows.map((row) => (row.refined - row.joint) / Math.hypot(row.refined_error, row.joint_error)),
+    ),
+    coverage(
+      'two runs of one image',
+      rows.flatMap((row) => [1, 2].map((i) => row[`rerun_gap_${i}`] / row[`rerun_error_${i}`])),
+    ),
+  ]);
+
+  const panel = (title: string, valuesOf: (form: string) => number[]): Panel => ({
+    x: { title, log: true },
+    y: { title: 'Share of pairs within it', range: [0, 1.02] },
+    series: Object.entries(forms).map(([form, label]) => {
+      const sorted = valuesOf(form).sort((a, b) => a - b);
+      const points = sorted.map((value, i) => [Math.max(value, 0.002), (i + 1) / sorted.length]);
+      return { label, points, line: points.length > 0 };
+    }),
+  });
+  await plot('against-joint', 'How far each form of GOLUM is from joint inference', [
+    panel('Gap in ln *C*', gaps),
+    panel('Divergence on the sky, in nats', (form) => numbers(rows, `sky_${form}`)),
+  ]);
+}
+
+async function main(): Promise<void> {
+  const [singles, pairs] = ['type-ii', 'pairs'].map(readResults) as Numbers[][];
+  await typeII(singles);
+  await againstJoint(pairs.filter((row) => typeof row.joint === 'number'));
+  await calibration({
+    infer: ranksOf(pairs, 'infer_rank_'),
+    'infer --lensed': ranksOf(singles, 'rank_'),
+    'refined pairs': ranksOf(pairs, 'rank_'),
+  });
+}
+
+void main();
