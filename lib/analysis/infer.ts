@@ -99,7 +99,7 @@ export async function infer(input: EventInput, options: InferOptions = {}): Prom
   };
   const evidence = { logBayesFactor: run.logBayesFactor, logBayesFactorError: run.error };
   if (out !== undefined) {
-    const metaData = { likelihood: likelihoodMetaData(event) };
+    const metaData = { likelihood: likelihoodMetaData(event), converged: run.converged };
     await saveRun(out, { events: [event], summary, samples, ...evidence, metaData }, context);
     if (event.settings) await writeEventFile(join(out, 'event.yaml'), event, { result: join(out, 'result.json') });
     await clearCheckpoints(out);
@@ -108,6 +108,7 @@ export async function infer(input: EventInput, options: InferOptions = {}): Prom
     file: out === undefined ? event.file : join(out, 'result.json'),
     samples,
     ...evidence,
+    unconverged: !run.converged || undefined,
     logLikelihoodRatios: samples.log_likelihood,
     priors: context.prior.source.describe(event.segment.triggerTime),
     morseFactor: lensed ? [...morseFactor] : undefined,

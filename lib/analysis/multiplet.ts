@@ -16,7 +16,7 @@ import {
   type PairOptions,
 } from './pair/pair.js';
 import { decide, refine } from './pair/refine.js';
-import type { Source } from './pair/source.js';
+import { allConverged, type Source } from './pair/source.js';
 import { summariseSource, type SourceSummary } from './sampler/run.js';
 
 export type MultipletOptions = Omit<PairOptions, 'direction' | 'parameters' | 'reversePrior' | 'method' | 'livePoints'>;
@@ -143,7 +143,7 @@ export async function multiplet(
     log_coherence_ratio: last.log_coherence_ratio,
     log_coherence_ratio_error: last.log_coherence_ratio_error,
     effective_samples: last.effective_samples,
-    reliable: last.reliable,
+    reliable: last.reliable && allConverged(sources),
     refined: last.refined,
     steps: links.map((link) => link.step),
     parameters: summariseSource(samples),

@@ -8,7 +8,7 @@ import { agree, combine, symmetricMean } from '../analysis/pair/combine.js';
 import type { Direction, DirectionSummary } from '../analysis/pair/direction.js';
 import { concludePair, planDirections, savePair, type PairResult } from '../analysis/pair/pair.js';
 import { decide } from '../analysis/pair/refine.js';
-import type { Source } from '../analysis/pair/source.js';
+import { allConverged, type Source } from '../analysis/pair/source.js';
 import { InputError } from '../model/errors.js';
 import { effectiveSize } from '../model/statistics.js';
 import { inLanes, messageOf, planBudget } from './budget.js';
@@ -54,6 +54,8 @@ function unrefined({ sources, directions, course }: Trial, stage: CatalogPair['s
     format_version: 1,
     events: [a.name, b.name],
     ...estimate,
+    reliable: estimate.reliable && allConverged(sources),
+
     stage,
     log_coherence_ratio_ceiling: course.rounds.at(-1)!.ceiling,
     symmetric_log_coherence_ratio: symmetricMean(summaries),

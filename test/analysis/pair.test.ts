@@ -69,7 +69,7 @@ test('both directions give what joint inference does, and the lensing parameters
 });
 
 test.each(['forward', 'reverse'])('the %s direction alone gives samples that fit both events', async (direction) => {
-  await expectGoodFit((await pair(a, b, { ...unrefined, direction, samples: 500 })).samples, [a, b]);
+  await expectGoodFit((await pair(a, b, { ...unrefined, direction })).samples, [a, b]);
 });
 
 test('neither the order of the arguments nor the number of threads changes anything', async () => {

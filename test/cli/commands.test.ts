@@ -81,6 +81,12 @@ test('a run that is cut short says that it has not converged', () => {
   ]);
   expect(json().converged).toBe(false);
   expect(stderr).toMatch(/has NOT converged/);
+
+  const words = [path('short'), path('b'), ...quick, '--refine', 'always', '--no-report', '--out', path('doubtful')];
+  expect(golum(['pair', ...words]).json()).toMatchObject({
+    reliable: false,
+    warnings: expect.arrayContaining([expect.stringMatching(/^sima: .*had not converged/)]),
+  });
 });
 
 test("check exits 2 on another event's noise level, and says why", () => {

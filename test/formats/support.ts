@@ -5,7 +5,6 @@ import { dirname, join } from 'node:path';
 import { InputError } from '../../lib/model/errors.js';
 import { scratch as scratchFolder } from '../support.js';
 
-
 export const fixture = (name: string): string => join(__dirname, 'fixtures', name);
 export const VECTORS = JSON.parse(readFileSync(fixture('vectors.json'), 'utf8'));
 

@@ -22,7 +22,7 @@ import { Direction, type DirectionSummary } from './direction.js';
 import { asLensed, lowLatencyWarning } from './lensed.js';
 import type { LensModel } from './plan.js';
 import { checkRefineOptions, decide, refine, type RefinementSummary, type RefineOptions } from './refine.js';
-import { prepareSource, type Source } from './source.js';
+import { allConverged, prepareSource, type Source } from './source.js';
 
 export interface PairOptions extends RefineOptions {
   /** Samples of each event to use. By default their number grows until `targetEss` is reached or they run out. */
@@ -217,6 +217,7 @@ export async function concludePair(
       events: [events[0].name, events[1].name],
       trigger_times: [events[0].segment.triggerTime, events[1].segment.triggerTime],
       ...(refinement?.estimate ?? estimate),
+      reliable: (refinement?.estimate ?? estimate).reliable && allConverged(sources),
       symmetric_log_coherence_ratio: symmetricMean(summaries),
       refined: refinement !== undefined,
       ...(refinement && { refinement: refinement.runs }),

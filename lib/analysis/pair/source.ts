@@ -25,8 +25,12 @@ export interface Source {
   };
   /** Whether we reproduce the event's stored likelihoods. Undefined if it has none. */
   consistent?: boolean;
+  unconverged?: boolean;
   warnings: string[];
 }
+
+/** No number of samples makes up for a posterior and an evidence that are themselves unfinished. */
+export const allConverged = (sources: readonly Source[]): boolean => !sources.some(({ unconverged }) => unconverged);
 
 const QUICK_CHECK_SAMPLES = 32;
 
@@ -35,6 +39,9 @@ export async function prepareSource(event: Event, context: Context): Promise<Sou
   const offset = logMeanExp(logWeights);
   const checked = await checkEvent(event, QUICK_CHECK_SAMPLES, context);
   if (checked?.consistent === false) warnings.push(`${describeFailure(event.name, checked)}. ln C may be wrong`);
+  const { morseFactor, unconverged } = event.posterior!;
+  if (unconverged)
+    warnings.push(`${event.name}: its run of \`golum infer\` had not converged, so ln C is not reliable`);
   const source = {
     event,
     samples: event.posterior!.samples,
@@ -42,9 +49,10 @@ export async function prepareSource(event: Event, context: Context): Promise<Sou
     logBayesFactor,
     logBayesFactorError,
     consistent: checked?.consistent,
+    unconverged,
     warnings: [...event.warnings, ...warnings],
   };
   // A run that allowed no type II image is an unlensed one.
-  const { morseFactor } = event.posterior!;
+
   return morseFactor && morseFactor[1] > 0 ? withUnlensedEvidence(source, morseFactor, context) : source;
 }
