@@ -10,7 +10,7 @@ export interface Posterior {
   samples: Samples;
   /** ln B against noise, under the prior that the samples were made with. */
   logBayesFactor?: number;
-    logBayesFactorError?: number;
+  logBayesFactorError?: number;
   /** From a run of `infer` that stopped short of its goals. */
   unconverged?: boolean;
   /** Each sample's ln L - ln L_noise as the file records it, rebuilt from its SNR columns if that is marginalised. */

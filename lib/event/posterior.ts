@@ -183,7 +183,7 @@ export function assemblePosterior(
     file,
     samples,
     logBayesFactor: settings.logBayesFactor,
-        logBayesFactorError: settings.logBayesFactorError,
+    logBayesFactorError: settings.logBayesFactorError,
     unconverged: stored.unconverged,
     logLikelihoodRatios: logLikelihoodRatios(stored, settings.detectors),
     snrs: storedSnrs(stored, settings.detectors),

@@ -47,7 +47,7 @@ function assemble(
       logBayesFactor: finite(field('log_bayes_factor')) ?? difference,
       logBayesFactorError: finite(field('log_evidence_err')),
     },
-        logNoiseEvidence,
+    logNoiseEvidence,
     unconverged: field('meta_data/converged') === false || undefined,
     bilbyVersion: version.startsWith('golum') ? undefined : versionIn(version),
     notes: [],

@@ -19,7 +19,7 @@ export interface StoredResult {
   /** Whether `log_likelihood` is marginalised over anything, if the file says. */
   marginalised?: boolean;
   calibrationMarginalised?: boolean;
-    lalInference?: boolean;
+  lalInference?: boolean;
   /** Recorded by `infer`. */
   unconverged?: boolean;
   bilbyVersion?: string;
