@@ -1,5 +1,6 @@
 // clang-format off
 #include "numeric/reduce-inl.h"
+#include "numeric/transpose-inl.h"
 #include "numeric/fft-inl.h"
 #include "detector/calibration-inl.h"
 #include "lensing/time_transform-inl.h"

@@ -1,5 +1,6 @@
 // clang-format off
 #include "numeric/reduce-inl.h"
+#include "numeric/transpose-inl.h"
 #include "numeric/fft-inl.h"
 #include "lensing/time_transform-inl.h"
 #include "lensing/amplitude-inl.h"
@@ -75,6 +76,14 @@ class RowIntegrator {
       const float* from = table_.coefficients.data() + loaded_ * kTileRows;
       transpose(from, table_.stride, tile_.re.data(), length_, length_, kTileRows);
       transpose(from + table_.paddedRows(), table_.stride, tile_.im.data(), length_, length_, kTileRows);
+    }
+    if ((loaded_ + 1) * kTileRows < table_.rows) {
+      // Each row asks for its share of the next tile.
+      const float* next = table_.coefficients.data() + (loaded_ + 1) * kTileRows;
+      for (std::size_t knot = row % kTileRows * kMaxLanes; knot < length_; knot += kTileRows * kMaxLanes) {
+        for (const float* part : {next, next + table_.paddedRows()})
+          prefetchColumn(part + knot * table_.stride, table_.stride);
+      }
     }
     re_ = tile_.re.data() + row % kTileRows * length_;
     im_ = tile_.im.data() + row % kTileRows * length_;

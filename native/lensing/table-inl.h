@@ -1,5 +1,6 @@
 // clang-format off
 #include "numeric/reduce-inl.h"
+#include "numeric/transpose-inl.h"
 #include "numeric/fft-inl.h"
 #include "detector/calibration-inl.h"
 #include "lensing/projection-inl.h"
@@ -25,9 +26,13 @@ inline void transformRow(RowSpace& space, const std::vector<Image>& images, std:
 inline void storeTile(const ComplexBuffer& tile, std::size_t firstRow, Table& table) {
   const std::size_t length = padded(table.knots.count);
   float* to = table.coefficients.data() + firstRow;
-  for (std::size_t knot = 0; knot < length; knot += 4, to += 4 * table.stride) {
-    transpose(tile.re.data() + knot, length, to, table.stride, kTileRows, 4);
-    transpose(tile.im.data() + knot, length, to + table.paddedRows(), table.stride, kTileRows, 4);
+  for (std::size_t knot = 0; knot < length; knot += kMaxLanes, to += kMaxLanes * table.stride) {
+    if (knot + kMaxLanes < length) {
+      for (const float* part : {to, to + table.paddedRows()})
+        prefetchColumn(part + kMaxLanes * table.stride, table.stride);
+    }
+    transpose(tile.re.data() + knot, length, to, table.stride, kTileRows, kMaxLanes);
+    transpose(tile.im.data() + knot, length, to + table.paddedRows(), table.stride, kTileRows, kMaxLanes);
   }
 }
 

@@ -32,11 +32,11 @@
 #define GOLUM_BEGIN_TARGET(features) \
   GOLUM_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
 #define GOLUM_END_TARGET GOLUM_PRAGMA(clang attribute pop)
-#define GOLUM_SHUFFLE4(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#define GOLUM_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
 #define GOLUM_BEGIN_TARGET(features) GOLUM_PRAGMA(GCC push_options) GOLUM_PRAGMA(GCC target(features))
 #define GOLUM_END_TARGET GOLUM_PRAGMA(GCC pop_options)
-#define GOLUM_SHUFFLE4(a, b, ...) __builtin_shuffle(a, b, decltype((a) < (b)){__VA_ARGS__})
+#define GOLUM_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, decltype((a) < (b)){__VA_ARGS__})
 #endif
 
 #define GOLUM_INLINE inline __attribute__((always_inline))

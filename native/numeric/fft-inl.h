@@ -50,25 +50,6 @@ inline void transformColumns(const FftPlan& plan, std::size_t length, ComplexBuf
   }
 }
 
-// to[column * toStride + row] = from[row * fromStride + column], for counts that are multiples of four.
-inline void transpose(const float* from, std::size_t fromStride, float* to, std::size_t toStride, std::size_t rows,
-                      std::size_t columns) {
-  for (std::size_t row = 0; row < rows; row += 4) {
-    for (std::size_t column = 0; column < columns; column += 4) {
-      FourFloats in[4];
-      for (std::size_t k = 0; k < 4; ++k) __builtin_memcpy(&in[k], from + (row + k) * fromStride + column, 16);
-      const FourFloats low01 = GOLUM_SHUFFLE4(in[0], in[1], 0, 4, 1, 5),
-                       high01 = GOLUM_SHUFFLE4(in[0], in[1], 2, 6, 3, 7);
-      const FourFloats low23 = GOLUM_SHUFFLE4(in[2], in[3], 0, 4, 1, 5),
-                       high23 = GOLUM_SHUFFLE4(in[2], in[3], 2, 6, 3, 7);
-      const FourFloats out[4] = {GOLUM_SHUFFLE4(low01, low23, 0, 1, 4, 5), GOLUM_SHUFFLE4(low01, low23, 2, 3, 6, 7),
-                                 GOLUM_SHUFFLE4(high01, high23, 0, 1, 4, 5),
-                                 GOLUM_SHUFFLE4(high01, high23, 2, 3, 6, 7)};
-      for (std::size_t k = 0; k < 4; ++k) __builtin_memcpy(to + (column + k) * toStride + row, &out[k], 16);
-    }
-  }
-}
-
 // data[n] becomes sum_k data[k] exp(2 pi i k n / size). The two buffers, both of the plan's size, may trade storage.
 inline void inverseFft(const FftPlan& plan, ComplexBuffer& data, ComplexBuffer& spare) {
   transformColumns(plan, plan.rows, data, spare);

@@ -79,7 +79,7 @@ GOLUM_INLINE float sumFloatLanes(Vector value) {
     const auto parts = bitCast<std::array<FourFloats, kQuarters<Vector>>>(value);
     FourFloats total = parts[0];
     for (std::size_t i = 1; i < parts.size(); ++i) total += parts[i];
-    total += GOLUM_SHUFFLE4(total, total, 2, 3, 2, 3);
+    total += GOLUM_SHUFFLE(total, total, 2, 3, 2, 3);
     return total[0] + total[1];
   }
 }
@@ -97,7 +97,7 @@ GOLUM_INLINE float maxLanes(Vector value) {
     const auto parts = bitCast<std::array<FourFloats, kQuarters<Vector>>>(value);
     FourFloats top = parts[0];
     for (std::size_t i = 1; i < parts.size(); ++i) top = top > parts[i] ? top : parts[i];
-    const FourFloats high = GOLUM_SHUFFLE4(top, top, 2, 3, 2, 3);
+    const FourFloats high = GOLUM_SHUFFLE(top, top, 2, 3, 2, 3);
     top = top > high ? top : high;
     return top[0] > top[1] ? top[0] : top[1];
   }
