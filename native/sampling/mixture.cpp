@@ -1,5 +1,7 @@
 #include "sampling/mixture.h"
 
+#include <algorithm>
+
 #include "numeric/buffer.h"
 #include "numeric/random.h"
 
@@ -132,12 +134,14 @@ std::vector<double> logDensity(const Mixture& mixture, const Points& points, con
 
 Points drawFrom(const Mixture& mixture, std::size_t count, std::uint64_t seed) {
   const std::size_t n = mixture.dimensions;
-  std::vector<double> weights(mixture.components());
-  for (std::size_t k = 0; k < weights.size(); ++k) weights[k] = mixture.component(k)[0];
+  std::vector<double> cumulative(mixture.components());
+  double total = 0;
+  for (std::size_t k = 0; k < cumulative.size(); ++k) cumulative[k] = total += mixture.component(k)[0];
   Points points{n, count, std::vector<double>(n * count)};
   Random random(seed, 0);
   for (std::size_t p = 0; p < count; ++p) {
-    const double *mean = mixture.component(random.choose(weights.data(), weights.size())) + 1, *lower = mean + n;
+    const auto chosen = std::lower_bound(cumulative.begin(), cumulative.end() - 1, random.uniform() * total);
+    const double *mean = mixture.component(chosen - cumulative.begin()) + 1, *lower = mean + n;
     // Chi-squared with an even number of degrees of freedom is -2 ln of a product of half as many uniform numbers.
     double product = 1, normal[kMaxDimensions + 1];
     for (int i = 0; 2 * i < mixture.freedom; ++i) product *= random.uniform();
