@@ -1,6 +1,9 @@
 # The same addon as binding.gyp, for cmake-js: npm run build:cmake
 cmake_minimum_required(VERSION 3.16)
 project(golum LANGUAGES CXX)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
 file(STRINGS native/sources.txt GOLUM_SOURCES)
@@ -22,7 +25,7 @@ set_target_properties(golum PROPERTIES
 target_include_directories(golum PRIVATE native)
 target_include_directories(golum SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(golum PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED)
-target_compile_options(golum PRIVATE -O3 -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wno-psabi)
+target_compile_options(golum PRIVATE -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wno-psabi)
 target_link_libraries(golum PRIVATE ${CMAKE_JS_LIB} Threads::Threads ${CMAKE_DL_LIBS})
 
 # For scripts/test-sanitizers.sh. The standard library also checks its indices.

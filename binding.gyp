@@ -2,7 +2,7 @@
   "targets": [
     {
       "target_name": "golum",
-      "sources": ["<!@(node scripts/sources.mjs)"],
+      "sources": ["<!@(node scripts/units.mjs)"],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_ADDON_API_DISABLE_DEPRECATED"],
       "cflags!": ["-fno-exceptions", "-fno-omit-frame-pointer"],
