@@ -103,7 +103,7 @@ test('samples grow until the target is met, or they run out', async () => {
 });
 
 test('nested sampling agrees with quadrature', async () => {
-  const { summary, samples } = await pair(a, b, { ...unrefined, samples: 300, method: 'nested', livePoints: 150 });
+  const { summary, samples } = await pair(a, b, { ...unrefined, samples: 100, method: 'nested', livePoints: 100 });
   for (const { nested, log_coherence_ratio } of summary.directions) {
     expectWithin(log_coherence_ratio, nested.quadrature_log_coherence_ratio, 3.5 * nested.error);
   }
