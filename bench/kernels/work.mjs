@@ -50,6 +50,7 @@ for (let repeat = 0; repeat < Number(process.argv[2]); repeat++) {
     prior,
     screened: 128,
     evaluated: 4,
+    trust: 1,
     seed: 1,
   });
 }

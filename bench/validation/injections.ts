@@ -17,8 +17,8 @@ const PAIRS_WITH_JOINT = 50;
 const PAPER_SAMPLES = 2000;
 /** The later pairs serve only the calibration, which needs fewer samples. */
 const SIZE_FOR_RANKS = 400;
-/** A fifth of the default, so that a source too loud for the sampler costs minutes. The tables show any such. */
-const LIMITS = { threads, maxEvaluations: 100_000 };
+/** Below the default, so that a source too hard for the sampler costs minutes. The tables show any such. */
+const LIMITS = { threads, maxEvaluations: 200_000 };
 const POPULATION = { sources: 'prior', snrThreshold: SNR_THRESHOLD } as const;
 
 /** One lensed run gives the evidence for each image type, and its type II samples are the posterior given the true type. */
@@ -106,7 +106,7 @@ async function pairs(item: string): Promise<Row> {
   };
 }
 
-const [experiment, last = '100', first = '1'] = process.argv.slice(2);
+const [experiment, last = experiment === 'pairs' ? '200' : '100', first = '1'] = process.argv.slice(2);
 const run = { 'type-ii': typeII, pairs }[experiment];
 if (!run) throw new Error('name an experiment: type-ii or pairs');
 void campaign(experiment, seeds(Number(last)).slice(Number(first) - 1), run);

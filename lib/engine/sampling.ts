@@ -42,6 +42,8 @@ export interface MarginalRequest {
   /** Sky points for each row: how many get a quick score (a multiple of 16), and how many the full likelihood. */
   screened: number;
   evaluated: number;
+  /** From 0.01 to 1. A lower one spreads sky points and times beyond where the dominant harmonic puts them. */
+  trust: number;
   seed: number;
 }
 
@@ -51,6 +53,8 @@ export const DRAWS_PER_ROW = 3;
 export interface Marginals {
   /** An unbiased estimate of each row's marginal likelihood against noise, as a log. */
   logLikelihoods: Float64Array;
+  /** The effective number of terms in each estimate, from 1 to `evaluated`; zero if it has none. */
+  terms: Float64Array;
   /** DRAWS_PER_ROW entries a row: `sky` (an index in the pool), `phase`, and `distance_i`, `time_i`, `morse_i`. */
   draws: Columns;
 }
@@ -102,10 +106,13 @@ export class SamplingEngine {
     const width = packed.length / (count * DRAWS_PER_ROW);
     const column = (index: number): Float64Array =>
       new Float64Array(count * DRAWS_PER_ROW).map((_, i) => packed[i * width + index]);
+    const ofRows = (index: number): Float64Array =>
+      new Float64Array(count).map((_, row) => packed[row * DRAWS_PER_ROW * width + index]);
     const names = ['sky', 'phase', ...targets.flatMap((_, i) => [`distance_${i}`, `time_${i}`, `morse_${i}`])];
     return {
-      logLikelihoods: new Float64Array(count).map((_, row) => packed[row * DRAWS_PER_ROW * width]),
-      draws: Object.fromEntries(names.map((name, i) => [name, column(i + 1)])),
+      logLikelihoods: ofRows(0),
+      terms: ofRows(1),
+      draws: Object.fromEntries(names.map((name, i) => [name, column(i + 2)])),
     };
   }
 }

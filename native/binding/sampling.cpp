@@ -27,7 +27,8 @@ ImagePrior readImagePrior(const Input& input) {
 Work marginaliseJob(const Input& request) {
   const std::vector<Binary> rows = readBinaries(request["rows"]);
   const std::vector<SkyPoint> pool = request["pool"].rows<SkyPoint>();
-  const Effort effort{request["screened"].whole(kMaxLanes, 1 << 20), request["evaluated"].whole(1, 1 << 16)};
+  const Effort effort{request["screened"].whole(kMaxLanes, 1 << 20), request["evaluated"].whole(1, 1 << 16),
+                      request["trust"].number(0.01, 1)};
   request["screened"].require(effort.screened % kMaxLanes == 0 && effort.screened <= pool.size(),
                               "a multiple of 16, within the pool");
   return [waveform = readWaveform(request["waveform"]), images = readImages(request["images"], kMaxImages, rows.size()),

@@ -75,9 +75,10 @@ class CoherentDraw {
     float cells[TimeProfile::kMaxCells];
     profile.evaluate(point, cells);
     const float peak = largest(cells, profile.cells());
+    const auto power = static_cast<float>(kWidening * setup_.effort.trust);
     double total = 0;
     for (std::size_t cell = 0; cell < profile.cells(); cell += kLanes) {
-      const Floats value = exp((load(cells + cell) - peak) * kWidening) * profile.weight(cell);
+      const Floats value = exp((load(cells + cell) - peak) * power) * profile.weight(cell);
       store(cells + cell, value);
       total += sumLanes(value);
     }

@@ -24,7 +24,8 @@ class RowMarginaliser {
 
   // `space` holds the row's harmonics. Leaves `out` as it is if the likelihood is zero.
   void run(HarmonicSpace& space, std::size_t row, double chirpMass, Random& random, MarginalDraw* out) {
-    const auto [screened, evaluated] = setup_.effort;
+    const std::size_t screened = setup_.effort.screened, evaluated = setup_.effort.evaluated;
+    const auto trust = static_cast<float>(kTrust * std::pow(setup_.effort.trust, 0.125));
     filter(space, setup_, row, chirpMass, series_);
     const std::size_t first = row % (setup_.pool.size() / screened) * screened;
     for (TimeProfile& profile : profiles_) {
@@ -34,7 +35,7 @@ class RowMarginaliser {
     screen_.score(profiles_, scores_.data());
     for (std::size_t i = 0; i < screened; ++i) {
       scores_[i] =
-          kTrust * scores_[i] + static_cast<float>(std::max<double>(setup_.pool[first + i].logWeight, kNothing));
+          trust * scores_[i] + static_cast<float>(std::max<double>(setup_.pool[first + i].logWeight, kNothing));
     }
     const double total = exponentiate(scores_.data(), screened, largest(scores_.data(), screened));
 
@@ -52,11 +53,15 @@ class RowMarginaliser {
     }
     if (!std::isfinite(top)) return;
 
-    double sum = 0;
-    for (std::size_t j = 0; j < evaluated; ++j) sum += weights_[j] = std::exp(draws_[j].logMarginal - top);
+    double sum = 0, squares = 0;
+    for (std::size_t j = 0; j < evaluated; ++j) {
+      sum += weights_[j] = std::exp(draws_[j].logMarginal - top);
+      squares += weights_[j] * weights_[j];
+    }
     for (std::size_t i = 0; i < kDrawsPerRow; ++i) {
       out[i] = draws_[random.choose(weights_.data(), evaluated)];
       out[i].logMarginal = top + std::log(sum);
+      out[i].terms = sum * sum / squares;
     }
   }
 

@@ -51,7 +51,7 @@ std::vector<MarginalDraw> marginalise(const Waveform& waveform, const std::vecto
   for (const Image& image : images) setup.responses.push_back(respond(image, pool));
   GridLadder ladder(waveform, images, halfWindow + kEarthRadiusSeconds, knots);
 
-  std::vector<MarginalDraw> out(rows.size() * kDrawsPerRow, {kLogZero, 0, 0, {}});
+  std::vector<MarginalDraw> out(rows.size() * kDrawsPerRow, {kLogZero, 0, 0, 0, {}});
   inParallel(task, rows.size(), [&](WorkQueue& queue) {
     GOLUM_DISPATCH(marginaliseRows)(setup, ladder, rows, seed, task, queue, out.data());
   });

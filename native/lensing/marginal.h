@@ -42,10 +42,12 @@ struct ImagePrior {
 
 struct Effort {
   std::size_t screened, evaluated;  // sky points for each row; the first is a multiple of kMaxLanes
+  double trust;  // up to 1: a lower one spreads the sky points and times beyond where the screen saw the peak
 };
 
 struct MarginalDraw {
   double logMarginal;  // against noise
+  double terms;        // the effective number of terms in its sum
 
   double sky;  // index in the pool
   double phase;

@@ -1,5 +1,6 @@
 import { skyCoordinates } from '../../lib/analysis/sampler/sky-coordinates.js';
 import { sourceCoordinates } from '../../lib/analysis/sampler/source-coordinates.js';
+import { nextEffort } from '../../lib/analysis/sampler/effort.js';
 import { checkHarmonics } from '../../lib/analysis/sampler/harmonics.js';
 import { NativeEngine } from '../../lib/engine/native.js';
 import { SamplingEngine } from '../../lib/engine/sampling.js';
@@ -46,8 +47,8 @@ describe('the marginal likelihood', () => {
     table.release();
   });
 
-  forEachWidth('is the brute-force integral', async () => {
-    const { logLikelihoods } = await engine.marginalise({
+  async function expectBruteForce(trust, evaluated) {
+    const { logLikelihoods, terms } = await engine.marginalise({
       waveform,
       targets: [{ segment }],
       sources: source(400),
@@ -62,14 +63,33 @@ describe('the marginal likelihood', () => {
         laterMorse: new Float64Array(16),
       },
       screened: 128,
-      evaluated: 8,
+      evaluated,
+      trust,
       seed: 1,
     });
     const error = Math.hypot(logMeanError(brute), logMeanError(logLikelihoods));
     expect(logMeanExp(brute)).toBeGreaterThan(4);
     expect(error).toBeLessThan(0.08);
     expectWithin(logMeanExp(logLikelihoods), logMeanExp(brute), 3 * error);
-  });
+    expect(Math.min(...terms)).toBeGreaterThanOrEqual(1);
+    expect(Math.max(...terms)).toBeLessThanOrEqual(evaluated);
+    expect(mean(terms)).toBeGreaterThan(2);
+  }
+
+  forEachWidth('is the brute-force integral', () => expectBruteForce(1, 8));
+  test('stays so when the screen is hardly trusted', () => expectBruteForce(1 / 16, 64));
+});
+
+test.each([
+  ['rises when single terms make the heavy weights', 6, 1, 20, 1, 2],
+  ['stays when the heavy weights have many terms', 6, 1, 20, 6, 1],
+  ['stays when the weights are even', 6, 1, 0.1, 1, 1],
+  ['waits for the proposals to settle', 3, 0, 20, 1, 0],
+  ['has a limit', 6, 4, 20, 1, 4],
+])("the inner sum's effort %s", (_, count, effort, excess, heavyTerms, expected) => {
+  const column = (first, rest) => new Float64Array(100).fill(rest).fill(first, 0, 1);
+  const batch = { size: 100, effort, logTarget: column(excess, 0), logProposal: column(0, 0) };
+  expect(nextEffort(Array(count).fill({ ...batch, terms: column(heavyTerms, 7 - heavyTerms) }))).toBe(expected);
 });
 
 forEachWidth('a mixture finds two clouds, and its draws follow its density', async () => {

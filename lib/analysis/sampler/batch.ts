@@ -39,6 +39,9 @@ export interface Batch {
   /** Prior times marginal likelihood, in the coordinates. */
   logTarget: Float64Array;
   logProposal: Float64Array;
+  effort: number;
+  /** The effective number of terms in each point's inner sum. */
+  terms: Float64Array;
   /** DRAWS_PER_ROW entries a point: `ra`, `dec`, `psi`, `phase`, and `distance_i`, `time_i`, `morse_i`. */
   draws: Columns;
   /** Row i shares its sky points with rows i + groups, i + 2 groups and so on. */
@@ -103,7 +106,7 @@ export class Evaluator {
     return this.problem.events.map(({ segment }, image) => drawCalibration(segment, count, new Random(seed, image)));
   }
 
-  /** `effort` multiplies the work of the inner sum. */
+  /** Each step of `effort`, from 0, doubles the inner sum's terms and spreads them wider. */
   async evaluate(
     { source, sky }: Proposals,
     size: number,
@@ -123,11 +126,11 @@ export class Evaluator {
     const skyDensity = await logDensity(engine, sky, skyPoints);
     const logWeight = pool.logPrior.map((value, i) => Math.max(-1e30, value - skyDensity[i]));
 
-    const screened = 64 * (1 + problem.events.length) * effort;
-    const evaluated = 4 * (1 + problem.events.length) * effort;
+    const screened = 64 * (1 + problem.events.length) * (effort >= 3 ? 2 : 1);
+    const evaluated = 4 * (1 + problem.events.length) * 2 ** effort;
     const calibrationSeed = random.bits();
     const calibration = this.calibration(calibrationSeed, inside.length);
-    const { logLikelihoods, draws } = await engine.marginalise(
+    const { logLikelihoods, terms, draws } = await engine.marginalise(
       {
         waveform: problem.waveform,
         targets: problem.events.map(({ segment }, image) => ({ segment, calibration: calibration[image] })),
@@ -136,6 +139,7 @@ export class Evaluator {
         prior: this.prior,
         screened,
         evaluated,
+        trust: 0.5 ** effort,
         seed: random.bits(),
       },
       progress,
@@ -146,6 +150,8 @@ export class Evaluator {
       points,
       logTarget: logLikelihoods.map((value, i) => value + logPrior[inside[i]]),
       logProposal: await logDensity(engine, source, points),
+      effort,
+      terms,
       draws: { ...rest, ...selectRows(pool.columns, chosen) },
       groups: Math.floor(POOL_SIZE / screened),
       calibrationSeed,

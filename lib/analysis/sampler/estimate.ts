@@ -12,7 +12,7 @@ export interface Estimate {
   effectiveSamples: number;
 }
 
-const ownWeights = ({ logTarget, logProposal }: Batch): Float64Array =>
+export const ownWeights = ({ logTarget, logProposal }: Batch): Float64Array =>
   logTarget.map((value, i) => value - logProposal[i]);
 
 /** Effective samples for each draw. */

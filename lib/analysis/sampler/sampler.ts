@@ -14,6 +14,7 @@ import { resample } from '../../model/statistics.js';
 import type { Context } from '../context.js';
 import { adaptSky, adaptSource, SKY_FIT, SOURCE_FIT, STEP_SIZE, type WeightedTarget } from './adapt.js';
 import { Evaluator, type Batch, type Problem, type Proposals } from './batch.js';
+import { nextEffort } from './effort.js';
 import { efficiency, estimate, tailShape, type Estimate } from './estimate.js';
 import { checkHarmonics } from './harmonics.js';
 import { History } from './history.js';
@@ -89,11 +90,6 @@ class Sampler {
     return this.batches.reduce((sum, { size }) => sum + size, 0);
   }
 
-  /** A run that is still inefficient after many rounds may be held back by the noise of the inner sum. */
-  private get effort(): number {
-    return this.batches.length >= 12 && this.batches.slice(-3).every((batch) => efficiency(batch) < 0.04) ? 2 : 1;
-  }
-
   private async firstProposals(): Promise<Proposals> {
     const { engine, source, sky } = this.evaluator;
     const { start } = this.settings;
@@ -152,7 +148,7 @@ class Sampler {
         this.evaluations,
       );
       const batch = await checkpoint(this.batches.length, () =>
-        this.evaluator.evaluate(proposals, size, this.effort, this.random('batch'), progress),
+        this.evaluator.evaluate(proposals, size, nextEffort(this.batches), this.random('batch'), progress),
       );
       this.batches.push(batch);
       if (trace.enabled) {
