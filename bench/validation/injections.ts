@@ -19,7 +19,8 @@ const PAPER_SAMPLES = 2000;
 const SIZE_FOR_RANKS = 400;
 /** Below the default, so that a source too hard for the sampler costs minutes. The tables show any such. */
 const LIMITS = { threads, maxEvaluations: 200_000 };
-const POPULATION = { sources: 'prior', snrThreshold: SNR_THRESHOLD } as const;
+/** The lensed prior bounds only the first image's distance, so a second image beyond that bound is kept. */
+const POPULATION = { sources: 'prior', snrThreshold: SNR_THRESHOLD, beyondPrior: true } as const;
 
 /** One lensed run gives the evidence for each image type, and its type II samples are the posterior given the true type. */
 async function typeII(item: string): Promise<Row> {
