@@ -10,40 +10,32 @@ mkdir "$work/bin"
 for tool in node npm sh; do ln -s "$(command -v $tool)" "$work/bin/"; done
 tarball=$work/$(cd "$root" && npm pack --silent --pack-destination "$work" | tail -n 1)
 
-install_from() {
+use() {
   mkdir "$work/$1"
   cd "$work/$1"
   echo '{ "private": true }' > package.json
   PATH=$3 npm install --silent --prefer-offline "$2"
-}
+  golum() { PATH=$work/bin node_modules/.bin/golum "$@"; }
+  golum simulate node_modules/golum-native/examples/lensed-pair.yaml --detectors H1,L1 --sampling-frequency 512 --out events
+  for image in a b; do golum infer events/sim$image.yaml --target-ess 200 --target-error 0.1 --out $image; done
+  golum pair a b --refine never --json > pair.json
+  node -e 'require("node:assert").ok(require("./pair.json").log_coherence_ratio > 0, "the lensed pair is not found")'
 
-use_library() {
   cat > module.mts <<'END'
 import { check, type CheckSummary } from 'golum-native';
-declare const process: { argv: string[] };
-void check(process.argv[2], { samples: 5 }).then(({ consistent }: CheckSummary) => {
+void check('a/event.yaml', { samples: 5 }).then(({ consistent }: CheckSummary) => {
   if (!consistent) throw new Error('not consistent');
 });
 // @ts-expect-error The options are typed.
-export const wrong = () => check(process.argv[2], { samples: 'some' });
+export const wrong = () => check('a/event.yaml', { samples: 'some' });
 END
   cp module.mts common.cts
   node "$root/node_modules/typescript/bin/tsc" --strict --module node16 --target es2022 module.mts common.cts
-  node module.mjs "$1"
-  node common.cjs "$1"
+  node module.mjs
+  node common.cjs
+  echo "$1: the command and the library work"
 }
 
-install_from tarball "$tarball" "$work/bin"
-golum() { PATH=$work/bin node_modules/.bin/golum "$@"; }
-golum simulate node_modules/golum-native/examples/lensed-pair.yaml --detectors H1,L1 --sampling-frequency 512 --out events
-for image in a b; do golum infer events/sim$image.yaml --target-ess 200 --target-error 0.1 --out $image; done
-golum pair a b --refine never --json > pair.json
-node -e 'require("node:assert").ok(require("./pair.json").log_coherence_ratio > 0, "the lensed pair is not found")'
-use_library a/event.yaml
-echo 'tarball: the command and the library work'
-
-install_from git "git+file://$root" "$PATH"
+use tarball "$tarball" "$work/bin"
+use git "git+file://$root" "$PATH"
 PATH=$work/bin node node_modules/golum-native/examples/demo.mjs
-golum check ../tarball/a/event.yaml --samples 5
-use_library ../tarball/a/event.yaml
-echo 'git: the command and the library work'

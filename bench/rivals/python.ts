@@ -25,7 +25,7 @@ export function originalPython(): string | undefined {
   console.error(`Installing the rivals in ${cachePath('original')}`);
   execFileSync(base, ['-m', 'venv', '--clear', cachePath('original')]);
   const made = cachePath('original', 'bin', 'python');
-  execFileSync(made, ['-m', 'pip', 'install', '-q', '--no-compile', '-r', join(__dirname, 'original.txt')], {
+  execFileSync(made, ['-m', 'pip', 'install', '-q', '-r', join(__dirname, 'original.txt')], {
     stdio: ['ignore', 2, 2],
   });
   return made;

@@ -83,7 +83,7 @@ test('a run that is cut short says that it has not converged', () => {
   expect(stderr).toMatch(/has NOT converged/);
 
   const words = [path('short'), path('b'), ...quick, '--refine', 'always', '--no-report', '--out', path('doubtful')];
-  expect(golum(['pair', ...words, '--direction', 'reverse']).json()).toMatchObject({
+  expect(golum(['pair', ...words]).json()).toMatchObject({
     reliable: false,
     warnings: expect.arrayContaining([expect.stringMatching(/^sima: .*had not converged/)]),
   });
