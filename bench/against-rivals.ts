@@ -1,13 +1,13 @@
 /** The original GOLUM, bilby and LALSimulation against us, on the same input. */
 import { NativeEngine } from '../lib/engine/native.js';
-
 import { writeAtomically } from '../lib/store/atomic.js';
-import { pairLikelihood, type PairSummary } from '../lib/index.js';
+import { keyOf, readCached, writeStored } from '../lib/store/stored.js';
+import { pairLikelihood, type PairSummary, type RelativePoint } from '../lib/index.js';
 import { Random } from '../lib/model/statistics/random.js';
 import { SPIN_TAYLOR } from '../test/waveform/support.js';
 import { cachePath, type Row } from './campaign.js';
 import { COMMAND, duration, medianProcess, megabytes, timed } from './measure.js';
-import { runRivals } from './rivals/python.js';
+import { runRivals, type RivalTimings } from './rivals/python.js';
 import { HALF_WINDOW, ROWS, type Workload } from './workload.js';
 
 /**
@@ -61,6 +61,28 @@ async function spinTaylorRow(workload: Workload, lal: NativeEngine): Promise<Row
   );
 }
 
+type RivalRun = RivalTimings & { peak: RelativePoint };
+
+/** Without a stand-in the original takes an hour, so that run is kept in the cache, and made once for each problem. */
+async function rivalRun(workload: Workload, python: string, sizes: typeof SIZES.full, peak: RelativePoint): Promise<RivalRun> {
+  const { first, second, delay } = workload;
+  const samples = workload.samples(first.posterior!.samples.psi.length);
+  const problem = {
+    ...{ segment: second.segment, waveform: first.waveform, samples: { ...samples, n_phase: samples.psi.map(() => 0) } },
+    ...{ delay, sizes, folder: cachePath('bench', 'original'), distanceTable: cachePath('bench', 'distance.npz') },
+  };
+  const [file, kept] = ['problem', `original-${keyOf(problem)}`].map((name) => cachePath('bench', `${name}.json`));
+  const known = readCached<RivalRun>(kept);
+  if (known) return known;
+  await writeAtomically(
+    file,
+    JSON.stringify({ ...problem, peak }, (_, value: unknown) => (value instanceof Float64Array ? [...value] : value)),
+  );
+  const run = { ...runRivals(python, file), peak };
+  if (!sizes.standIn) await writeStored(kept, run);
+  return run;
+}
+
 export async function againstRivals(
   workload: Workload,
   python: string,
@@ -72,33 +94,11 @@ export async function againstRivals(
   const bare = await medianProcess(['-e', '']);
   const summary = JSON.parse(whole.result) as PairSummary;
   const [morse] = Object.entries(summary.delta_n).sort((a, b) => b[1] - a[1])[0];
-  const peak = {
+  const { original, marginalised, prefix, peak } = await rivalRun(workload, python, sizes, {
     relative_magnification: summary.relative_magnification.median,
     delta_t: summary.delta_t.median,
     delta_n: Number(morse),
-  };
-
-  const samples = workload.samples(first.posterior!.samples.psi.length);
-  const problem = {
-    ...{
-      segment: second.segment,
-      waveform: first.waveform,
-      samples: { ...samples, n_phase: samples.psi.map(() => 0) },
-    },
-    ...{
-      delay,
-      peak,
-      sizes,
-      folder: cachePath('bench', 'original'),
-      distanceTable: cachePath('bench', 'distance.npz'),
-    },
-  };
-  const file = cachePath('bench', 'problem.json');
-  await writeAtomically(
-    file,
-    JSON.stringify(problem, (_, value: unknown) => (value instanceof Float64Array ? [...value] : value)),
-  );
-  const { original, marginalised, prefix } = runRivals(python, file);
+  });
 
   // Its table and its likelihood are loops over the samples; its sampler's calls are in proportion to the live points.
   const [tableSeconds, callSeconds] = [original.table.seconds, original.call_seconds].map(

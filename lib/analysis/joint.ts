@@ -29,7 +29,7 @@ import { modelDifference } from './pair/prepare.js';
 import type { PreparedEvent } from './pair/prepared.js';
 import { ratioOfRun } from './pair/refine.js';
 import { singleOf } from './pair/single.js';
-import { allLoud, alone, type Problem } from './sampler/problem.js';
+import { reachOf, alone, type Problem } from './sampler/problem.js';
 import { sampleResumably } from './sampler/resume.js';
 import {
   bayesFactorOf,
@@ -43,7 +43,7 @@ import {
   type SamplerSummary,
   type SourceSummary,
 } from './sampler/run.js';
-import type { SamplerResult } from './sampler/sampler.js';
+import type { SamplerResult } from './sampler/result.js';
 import { fitDoubts } from './verify/probes.js';
 
 export interface JointOptions extends SamplerOptions, WithOddsOptions {
@@ -124,8 +124,7 @@ async function sampleJointly(
     singles.push(single);
   }
 
-  const nearTriggers = allLoud(singles.map(({ logBayesFactor }) => logBayesFactor));
-  const problem = { events, waveform, parameters, firstMorse, nearTriggers };
+  const problem = { events, waveform, parameters, firstMorse, reach: reachOf(singles) };
   const settings = { goal, stage: 'Sampling the images together', stream: 'joint' };
   const run = await sampleResumably(problem, settings, checkpoints, analysis);
   const samples = await withLikelihoods(posteriorOf(run), problem, analysis);

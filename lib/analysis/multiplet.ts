@@ -90,7 +90,7 @@ async function extend(
   const lower = Math.min(ratio.log_coherence_ratio, added.log_coherence_ratio);
   const decision = decide({ ...ratio, log_coherence_ratio: lower }, images, refining);
   if (decision.refine) {
-    const refined = await refine([{ direction }], images, refining.goal, analysis);
+    const refined = await refine([{ direction }], images, refining, analysis);
     return {
       step: { event: event.name, ...refined.ratio, refined: true },
       samples: refined.posterior.draw(size),

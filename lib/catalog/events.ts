@@ -9,6 +9,7 @@ import { openEvent, overlap, quietly, type Analysis, type Arrival } from '../ana
 import type { Preparation } from '../analysis/pair/options.js';
 import { modelKey, prepareEvent } from '../analysis/pair/prepare.js';
 import type { PreparedEvent } from '../analysis/pair/prepared.js';
+import { sketch, suitsSketches } from '../analysis/sampler/sketch.js';
 import { findLal } from '../engine/lal.js';
 import type { Event } from '../event/event.js';
 import { hashInputs } from '../event/inputs.js';
@@ -142,7 +143,8 @@ export class PreparedEvents {
     const { event, warnings, ...numbers } = prepared;
     const { name, file, segment } = event;
     const id = keyOf(name, segment, analysis.native.model(event.waveform), numbers);
-    const content = serialize(prepared);
+    const sketched = suitsSketches(analysis.prior.source) ? await sketch(prepared, analysis) : undefined;
+    const content = serialize({ ...prepared, sketch: sketched });
     await writeAtomically(preparedPath(this.out, id), content);
     const samples = rowCount(prepared.samples);
     const notes = event.notes.filter((note) => !loaded.notes.includes(note)).map((note) => `${name}: ${note}`);

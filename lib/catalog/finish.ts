@@ -2,22 +2,40 @@
 import { join } from 'node:path';
 import type { Analysis } from '../analysis/analysis.js';
 import { effortBeside } from '../analysis/odds/beside.js';
+import { isStarved } from '../analysis/odds/joint-posterior.js';
 import { posteriorOdds, setOfImages } from '../analysis/odds/posterior-odds.js';
-import { agree, ratioIn, symmetricMean } from '../analysis/pair/combine.js';
-import { concludePair, type PairResult } from '../analysis/pair/conclude.js';
-import { summariesOf, type Direction } from '../analysis/pair/direction.js';
+import { ceilingWhileRefining } from '../analysis/pair/ceiling.js';
+import { ratioIn } from '../analysis/pair/combine.js';
+import { concludePair, startsOf, type PairResult } from '../analysis/pair/conclude.js';
+import type { Direction } from '../analysis/pair/direction.js';
 import { pairRun, withOdds } from '../analysis/pair/pair.js';
-import { decide } from '../analysis/pair/refine.js';
+import { decide, refine, type GivesUp, type Refinement } from '../analysis/pair/refine.js';
 import type { PosteriorOdds } from '../model/odds.js';
-import { doubt, judge } from '../model/trust.js';
+import { judge } from '../model/trust.js';
 import { saveRun } from '../store/run.js';
 import { keyOf, slug } from '../store/stored.js';
 import { CANDIDATES } from '../store/survey.js';
 import type { Catalogue } from './catalogue.js';
 import type { CatalogPair, Entry } from './journal.js';
-import { couldMatter, oddsKeys, type OddsKeys } from './pair-odds.js';
+import { boundKeys, couldMatter, oddsKeys, type OddsKeys } from './pair-odds.js';
 import type { Policy } from './policy.js';
-import { directionsOf, growFor, type Trial } from './trial.js';
+import { directionsOf, growFor, SCREENED, type Sampled, type Trial } from './trial.js';
+
+/** The pair as a refinement that gave up leaves it. Starved samples fall short, so the higher value is the nearer. */
+function screenedBy({ ratio, runs }: Refinement, { trial, pair }: Sampled): CatalogPair {
+  const { images, course, bound } = trial;
+  const nearer = ratio.log_coherence_ratio > pair.log_coherence_ratio || ratio.effective_samples > pair.effective_samples ? ratio : pair;
+  const ceiling = course.checks!.ceilings.at(-1)!;
+  return {
+    ...pair,
+    ...ratioIn(nearer),
+    ...judge(images[0].doubts, images[1].doubts, [SCREENED]),
+    stage: 'screened',
+    log_coherence_ratio_ceiling: ceiling,
+    refinement: runs,
+    ...(bound && boundKeys(bound.from({ value: nearer.log_coherence_ratio, ceiling }))),
+  };
+}
 
 export class Finisher {
   private readonly policy: Policy;
@@ -35,29 +53,25 @@ export class Finisher {
     return directions;
   }
 
-  private async refine({ images, directions, course }: Trial, pair: CatalogPair, lane: Analysis): Promise<PairResult> {
-    const settings = this.policy.pairSettings('always');
-    if (this.policy.crossChecks(course)) return concludePair(images, directions, settings, lane);
-    const all = summariesOf(directions);
-    const best = all.reduce((a, b) => (b.log_coherence_ratio > a.log_coherence_ratio ? b : a));
-    const start = directions.filter(({ from }) => from.event.name === best.from);
-    const result = await concludePair(images, start, settings, lane);
-    const summary = { ...result.summary, directions: all, symmetric_log_coherence_ratio: symmetricMean(all) };
-    // Starved samples fall short. If they came out higher, the one run has missed a mode.
-    if (summary.log_coherence_ratio >= pair.log_coherence_ratio || agree(summary, pair)) return { ...result, summary };
-    const message = `refinement came out below the ${pair.log_coherence_ratio.toFixed(2)} of the events' own samples; golum pair tries harder`;
-    return { ...result, summary: { ...summary, ...judge(summary.doubts, [doubt('missed-mode', message)]) } };
-  }
-
-  /** Refines the pair if it needs that, and gives the full result if it was refined or is a candidate. */
-  private async conclude(trial: Trial, pair: CatalogPair, lane: Analysis): Promise<PairResult | undefined> {
-    const { images, course } = trial;
-    const settings = this.policy.pairSettings(course.refinement === undefined ? 'never' : 'auto');
-    const decision = decide(pair, images, settings.refining);
-    if (decision.refine) return this.refine(trial, pair, lane);
+  /** Gives nothing if the pair cannot be refined, which its warnings then say. */
+  private async refine({ images, directions, course }: Trial, pair: CatalogPair, lane: Analysis): Promise<Refinement | undefined> {
+    const { refining } = this.policy.pairSettings('auto');
+    const decision = decide({ ...pair, reliable: false }, images, refining);
     pair.warnings.push(...decision.warnings);
-    if (!this.policy.isCandidate(pair)) return undefined;
-    return concludePair(images, await this.withDraws(trial, lane), settings, lane);
+    if (!decision.refine) return undefined;
+    const sampled = Math.max(...pair.directions.map(({ log_coherence_ratio }) => log_coherence_ratio));
+    const ceilings: number[] = [];
+    const givesUp: GivesUp = (logRatio, effectiveSamples) => {
+      const ceiling = ceilingWhileRefining(logRatio, effectiveSamples, sampled);
+      // A run that gave up starts again if it had reached the rim of its window.
+      if (ceilings.length > 0 && this.policy.drops(ceilings.at(-1)!)) ceilings.pop();
+      ceilings.push(ceiling);
+      return this.policy.drops(ceiling);
+    };
+    const refinement = await refine(startsOf(directions), images, { ...refining, givesUp }, lane);
+    const gaveUp = refinement.posterior.abandoned;
+    course.checks = { ceilings: ceilings.filter((ceiling) => gaveUp || !this.policy.drops(ceiling)), gaveUp };
+    return refinement;
   }
 
   /** The odds of a pair without joint samples, which so far has only their ceiling. */
@@ -75,15 +89,32 @@ export class Finisher {
     return oddsKeys(found, found.odds.doubts);
   }
 
-  async finish(trial: Trial, sampled: CatalogPair, lane: Analysis): Promise<Entry> {
+  /** For a pair that has no joint samples, and gets none. */
+  async finishRough({ trial, pair }: Sampled, lane: Analysis): Promise<Entry> {
+    return { ids: trial.ids, course: trial.course, pair: { ...pair, ...(await this.weigh(trial, pair, lane)) } };
+  }
+
+  /** Refines the pair if it needs that. Gives its entry if it then has joint samples, and otherwise the pair as it is left. */
+  async finish({ trial, pair }: Sampled, lane: Analysis): Promise<Entry | Sampled> {
+    const { images, directions, course } = trial;
+    const refinement = course.refinement === undefined ? undefined : await this.refine(trial, pair, lane);
+    if (refinement?.posterior.abandoned) return { trial, pair: screenedBy(refinement, { trial, pair }) };
+    if (!refinement && !this.policy.isCandidate(pair)) return { trial, pair };
+    const used = refinement ? directions : await this.withDraws(trial, lane);
+    return this.entryOf(await concludePair(images, used, this.policy.pairSettings('never'), lane, refinement), { trial, pair }, lane);
+  }
+
+  private async entryOf(concluded: PairResult, { trial, pair: sampled }: Sampled, lane: Analysis): Promise<Entry> {
     const { ids, images, course } = trial;
-    const concluded = await this.conclude(trial, sampled, lane);
-    if (!concluded) return { ids, course, pair: { ...sampled, ...(await this.weigh(trial, sampled, lane)) } };
+    concluded.summary.warnings.push(...sampled.warnings);
     const settings = this.policy.pairSettings(this.policy.settings.refine);
-    const result = await withOdds(concluded, images, settings, this.catalogue.model, lane);
+    const { model } = this.catalogue;
+    // Only a candidate's folder has a place for the odds under other models.
+    const saved = this.policy.isCandidate({ ...concluded.summary, stage: 'sampled' });
+    const result = await withOdds(concluded, images, settings, saved ? model : model && { ...model, alternatives: [] }, lane);
     const { odds, relative_magnification } = result.summary;
     if (odds) course.oddsRefinement = this.policy.oddsRefinement;
-    const { log_coherence_ratio, log_coherence_ratio_error, reliable, refined, refinement, warnings } = result.summary;
+    const { log_coherence_ratio, log_coherence_ratio_error, refined, refinement, warnings } = result.summary;
     const highest = log_coherence_ratio + 4 * log_coherence_ratio_error;
     const pair: CatalogPair = {
       ...sampled,
@@ -93,10 +124,10 @@ export class Finisher {
       refinement,
       warnings,
       log_coherence_ratio_ceiling:
-        refined && reliable ? highest : Math.max(highest, sampled.log_coherence_ratio_ceiling),
+        refined && !isStarved(result.summary) ? highest : Math.max(highest, sampled.log_coherence_ratio_ceiling),
       stage: refined ? 'refined' : 'sampled',
     };
-    if (this.policy.isCandidate(pair)) {
+    if (saved) {
       course.saved = this.policy.settings.posteriorSamples;
       // Named after its content, so that runs with other inputs or settings never write to one folder.
       const key = keyOf(

@@ -32,7 +32,7 @@ export interface CatalogSettings extends Pick<PairOptions, 'exact' | 'parameters
   targetEss: number;
   /** `auto`, the default, refines a result that is not reliable and may truly be above `refineFloor`. */
   refine: 'auto' | 'never';
-  /** Default 4. */
+  /** By default, the level below which a pair gets no more samples. */
   refineFloor: number;
   /** Effective samples to reach in refinement. Default 200. */
   refineEss: number;
@@ -89,7 +89,7 @@ const SETTING_OPTIONS = {
   },
   targetEss: { ...whole(1, 1e6), default: 500, help: 'Effective samples at which a pair has had enough' },
   refine: { ...oneOf('auto', 'never'), default: 'auto' as const, help: 'Make new samples when too few count' },
-  refineFloor: { ...NUMBER, default: 4, help: 'Pairs that cannot reach this ln C are not refined' },
+  refineFloor: { ...NUMBER, help: 'Pairs that cannot reach this ln C are not refined [as --floor]' },
   refineEss: { ...whole(50, 1e5), default: 200, help: 'Effective samples to reach in refinement' },
   maxEvaluations: { ...whole(1000), default: 20_000, help: 'The most waveforms that one run of refinement may make' },
   threshold: { ...NUMBER, default: 0, help: 'Pairs with this ln C are candidates, and get a folder with samples' },
@@ -115,12 +115,16 @@ export function settingsOf(options: Partial<CatalogSettings>): CatalogSettings {
   const settings = pick(complete, SETTING_OPTIONS) as CatalogSettings;
   if (options.exact === false) settings.lowLatency = true;
   if (options.floor !== undefined && settings.floor > settings.threshold) settings.strictFloor = true;
+  settings.refineFloor ??= settings.strictFloor ? settings.floor : Math.min(settings.floor, settings.threshold);
   return settings;
 }
 
+/** Of a lensed posterior. Its samples only screen and guide: a pair for which they are too few is refined. */
+const LENSED_SAMPLES = 1000;
+
 /** `maxEvaluations` limits an event's preparation too if it is given; its default is for refinement alone. */
 export const preparationOf = ({ exact, maxEvaluations }: CatalogOptions): Preparation =>
-  pairSettings({ exact, maxEvaluations }).preparation;
+  pairSettings({ exact, maxEvaluations, targetEss: LENSED_SAMPLES }).preparation;
 
 /** Stands for the version, and the common options that change results. */
 export const analysisKey = ({ prior, seed, computing }: Analysis): string =>

@@ -27,7 +27,7 @@ export interface Sampled {
   pair: CatalogPair;
 }
 
-const SCREENED = doubt(
+export const SCREENED = doubt(
   'only-screened',
   'the pair cannot reach the floor, so its value is rough and probably too low; golum pair gives it',
 );

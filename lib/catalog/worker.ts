@@ -20,8 +20,8 @@ import type { Policy } from './policy.js';
 import { countPending, cut, pendingIn, type IsDone, type Tile } from './tiles.js';
 import { directionsOf, failed, growFor, unrefined, type Sampled, type Trial } from './trial.js';
 
-/** The share of a tile's time that progress reports give to its first round, and to all its rounds. */
-const [FIRST_ROUND_SHARE, ROUNDS_SHARE] = [0.25, 0.5];
+/** The share of a tile's time that progress reports give to its first round, to all its rounds, and to those and refinement. */
+const [FIRST_ROUND_SHARE, ROUNDS_SHARE, REFINED_SHARE] = [0.25, 0.35, 0.9];
 
 class Worker {
   private readonly policy: Policy;
@@ -83,10 +83,6 @@ class Worker {
     });
   }
 
-  private needsMore({ trial, pair }: Sampled): boolean {
-    return trial.course.refinement !== undefined || this.policy.isCandidate(pair) || couldMatter(pair);
-  }
-
   /** `report` is told what share of the work is done. */
   async run(pairs: CatalogEvent[][], report: (share: number) => void): Promise<void> {
     const prepared = new Map(
@@ -100,7 +96,7 @@ class Worker {
         ids: [a.id, b.id],
         images: own,
         directions: [],
-        course: { rounds: [], exhausted: false },
+        course: { rounds: [], exhausted: false, ...(own.some(({ consistent }) => consistent === false) && { unrefinable: true }) },
       };
       trials[index] =
         typeof matched === 'string'
@@ -108,33 +104,43 @@ class Worker {
           : { ...trial, images: matched, directions: directionsOf(matched, 0, this.policy, lane) };
     });
 
-    const chosen: Sampled[] = [];
+    const [chosen, rough]: Sampled[][] = [[], []];
     for (let round = 0, before = 0; trials.length > 0; round++) {
       const span = round === 0 ? FIRST_ROUND_SHARE : (ROUNDS_SHARE - before) / 2;
       await this.grow(trials, round, (share) => report(before + span * share));
       before += span;
-      const [finished, sampled]: [Entry[], Sampled[]] = [[], []];
+      const finished: Entry[] = [];
       trials = trials.filter((trial) => {
         const entry = this.takeStock(trial);
-        if (entry && 'pair' in entry) sampled.push({ trial, pair: entry.pair });
-        else if (entry) finished.push(entry);
-        return !entry;
+        if (!entry) return true;
+        if ('pair' in entry && (trial.course.refinement !== undefined || this.policy.isCandidate(entry.pair)))
+          chosen.push({ trial, pair: entry.pair });
+        else if ('pair' in entry && couldMatter(entry.pair)) rough.push({ trial, pair: entry.pair });
+        else finished.push(entry);
+        return false;
       });
-      await this.screenUnderLenses(sampled.filter(({ pair }) => pair.stage === 'screened' && couldMatter(pair)));
-      for (const own of sampled) {
-        if (this.needsMore(own)) chosen.push(own);
-        else finished.push({ ids: own.trial.ids, course: own.trial.course, pair: own.pair });
-      }
       this.catalogue.journal.append(finished);
     }
 
     let done = 0;
     chosen.sort((a, b) => b.pair.log_coherence_ratio - a.pair.log_coherence_ratio);
-    await inLanes(chosen, this.lanes, async ({ trial, pair }, lane) => {
-      this.catalogue.journal.append([
-        await this.finisher.finish(trial, pair, lane).catch((error) => failed(trial, messageOf(error))),
-      ]);
-      report(ROUNDS_SHARE + ((1 - ROUNDS_SHARE) * ++done) / chosen.length);
+    await inLanes(chosen, this.lanes, async (own, lane) => {
+      const outcome = await this.finisher.finish(own, lane).catch((error) => failed(own.trial, messageOf(error)));
+      if ('trial' in outcome) rough.push(outcome);
+      else this.catalogue.journal.append([outcome]);
+      report(ROUNDS_SHARE + ((REFINED_SHARE - ROUNDS_SHARE) * ++done) / chosen.length);
+    });
+    await this.finishRough(rough);
+  }
+
+  /** Pairs without joint samples, whose odds may yet need some. */
+  private async finishRough(rough: Sampled[]): Promise<void> {
+    const { journal } = this.catalogue;
+    await this.screenUnderLenses(rough.filter(({ pair }) => pair.stage === 'screened' && couldMatter(pair)));
+    const settled = rough.filter(({ pair }) => !couldMatter(pair));
+    journal.append(settled.map(({ trial: { ids, course }, pair }) => ({ ids, course, pair })));
+    await inLanes(rough.filter(({ pair }) => couldMatter(pair)), this.lanes, async (own, lane) => {
+      journal.append([await this.finisher.finishRough(own, lane).catch((error) => failed(own.trial, messageOf(error)))]);
     });
   }
 }

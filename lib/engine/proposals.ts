@@ -27,13 +27,19 @@ type Adapted = { proposals: Proposals; power: number } & Record<'logStart' | 'lo
 const fitSeeds = (random: Random): object[] =>
   Array.from({ length: 6 }, () => ({ offset: random.uniform(), seed: random.bits() }));
 
-/** In random order, with the proposal's density at each. */
+/** Points, with the density that they were drawn from at each. */
+export interface Drawn {
+  points: Points;
+  logDensity: Float64Array;
+}
+
+/** In random order. */
 export function drawFrom(
   native: NativeEngine,
   proposal: Proposal,
   count: number,
   random: Random,
-): Promise<{ points: Points; logDensity: Float64Array }> {
+): Promise<Drawn> {
   const [offset, seeds] = [random.uniform(), proposal.map(() => random.bits())];
   return native.job('drawProposal', {
     proposal,
@@ -43,6 +49,37 @@ export function drawFrom(
     order: new Float64Array(random.permutation(count)),
   });
 }
+
+export interface FitSettings {
+  /** Effective samples that each component should rest on. */
+  perComponent: number;
+  mostComponents: number;
+  /** Even. The fewer degrees, the heavier the tails. */
+  freedom: number;
+  /** The weights are first tempered to this effective size, if they have less. */
+  leastSize?: number;
+}
+
+/** One mixture. */
+export const fitProposal = (
+  native: NativeEngine,
+  request: FitSettings & { points: Points; logWeights: Float64Array },
+  random: Random,
+): Promise<Proposal> => native.job('fitProposal', { leastSize: 0, ...request, seeds: fitSeeds(random) });
+
+/** The proposal for two images that native/sampling/guide.h describes. Each of these proposals is one mixture. */
+export interface SourceGuide {
+  whole: Proposal[];
+  narrow: Proposal[];
+  prior: Proposal;
+  measured: number[];
+  edges: Float64Array;
+  logOverlaps: Float64Array;
+  learnt: Proposal;
+}
+
+export const drawGuided = (native: NativeEngine, guide: SourceGuide, count: number, random: Random): Promise<Drawn> =>
+  native.job('drawGuided', { ...guide, count, seed: random.bits() });
 
 /** With `sky`, the weighted points are samples near which the posterior is expected. Without, they are from the prior. */
 export function firstProposals(

@@ -49,6 +49,7 @@ Napi::Object initialise(Napi::Env /*env*/, Napi::Object exports) {
   exportCall(exports, "checkWaveform", checkWaveform);
   exportCall(exports, "simd", simd);
   exportTables(exports);
+  exportMarginal(exports);
   exportSampling(exports);
   exportCoordinates(exports);
   exportDeadline(exports);

@@ -6,6 +6,7 @@
 namespace golum::binding {
 
 void exportTables(Napi::Object exports);
+void exportMarginal(Napi::Object exports);
 void exportSampling(Napi::Object exports);
 void exportCoordinates(Napi::Object exports);
 void exportDeadline(Napi::Object exports);

@@ -1,49 +1,22 @@
-// The inner loops of the adaptive importance sampler.
+// The proposals of the adaptive importance sampler.
 #include "binding/exports.h"
 #include "binding/job.h"
 #include "binding/points.h"
 #include "binding/requests.h"
-#include "lensing/marginal.h"
-#include "numeric/buffer.h"
-#include "sampling/proposal.h"
+#include "sampling/guide.h"
 #include "sampling/weights.h"
 
 namespace golum::binding {
 namespace {
 
-ImagePrior readImagePrior(const Input& input) {
-  const std::vector<double> delay = input["delay"].numbers(2, -64, 64);
-  input["delay"].require(delay[0] < delay[1], "an increasing range");
-  ImagePrior prior{readDensity(input["logDistance"]),
-                   readDensity(input["time"]),
-                   readDensity(input["phase"]),
-                   std::nullopt,
-                   {delay[0], delay[1]},
-                   input["laterWindow"].number(0, 64),
-                   input["firstMorse"].numbers(kMorseCount, 0, 1),
-                   input["laterMorse"].numbers(kMorseCount * kMorseCount, 0, 1)};
-  if (input["ratio"].present()) prior.ratio = readDensity(input["ratio"]);
-  return prior;
-}
-
-Work marginaliseJob(const Input& request) {
-  const std::vector<Binary> rows = readBinaries(request["rows"]);
-  const std::vector<SkyPoint> pool = request["pool"].rows<SkyPoint>();
-  const Effort effort{request["screened"].whole(kMaxLanes, 1 << 20), request["evaluated"].whole(1, 1 << 16),
-                      request["trust"].number(0.01, 1)};
-  request["screened"].require(effort.screened % kMaxLanes == 0 && effort.screened <= pool.size(),
-                              "a multiple of 16, within the pool");
-  return [waveform = readWaveform(request["waveform"]), images = readImages(request["images"], kMaxImages, rows.size()),
-          prior = readImagePrior(request["prior"]), rows, pool, effort, seed = readSeed(request)](const Task& task) {
-    return arrayOutcome(marginalise(waveform, images, rows, pool, prior, effort, seed, task));
-  };
+double readFreedom(const Input& input) {
+  const std::size_t freedom = input["freedom"].whole(2, 100);
+  input["freedom"].require(freedom % 2 == 0, "an even number");
+  return static_cast<double>(freedom);
 }
 
 Mixture readMixture(const Input& input) {
-  const std::size_t freedom = input["freedom"].whole(2, 100);
-  input["freedom"].require(freedom % 2 == 0, "an even number");
-  Mixture mixture{input["dimensions"].whole(1, kMaxDimensions), static_cast<double>(freedom),
-                  input["components"].numbers()};
+  Mixture mixture{input["dimensions"].whole(1, kMaxDimensions), readFreedom(input), input["components"].numbers()};
   bool valid = !mixture.values.empty() && mixture.values.size() % mixture.width() == 0;
   for (std::size_t k = 0; valid && k < mixture.components(); ++k) {
     const double* component = mixture.component(k);
@@ -85,6 +58,13 @@ Napi::Object toProposals(Napi::Env env, const Proposals& proposals) {
   Napi::Object result = Napi::Object::New(env);
   result.Set("source", toParts(env, proposals.source));
   result.Set("sky", toParts(env, proposals.sky));
+  return result;
+}
+
+Napi::Object toDraws(Napi::Env env, const ProposalDraws& draws) {
+  Napi::Object result = Napi::Object::New(env);
+  result.Set("points", toColumns(env, draws.points));
+  result.Set("logDensity", toArray(env, draws.logDensity));
   return result;
 }
 
@@ -152,12 +132,49 @@ Work drawProposalJob(const Input& request) {
   const std::size_t count = request["count"].whole(1, 1 << 22);
   return [proposal = std::move(proposal), offset = request["offset"].number(0, 1), seeds,
           order = request["order"].numbers(count, 0, static_cast<double>(count - 1))](const Task& task) -> Outcome {
-    return [draws = drawFrom(proposal, offset, seeds, order, task)](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("points", toColumns(env, draws.points));
-      result.Set("logDensity", toArray(env, draws.logDensity));
-      return result;
+    return [draws = drawFrom(proposal, offset, seeds, order, task)](Napi::Env env) { return toDraws(env, draws); };
+  };
+}
+
+Work fitProposalJob(const Input& request) {
+  Points points = readPoints(request["points"]);
+  std::vector<double> logWeights = request["logWeights"].numbers(points.count, kLogZero);
+  const FitSettings settings{request["perComponent"].number(1), request["mostComponents"].number(1, 256),
+                             readFreedom(request)};
+  return [points = std::move(points), logWeights = std::move(logWeights), settings,
+          size = request["leastSize"].number(0), seeds = readFitSeeds(request["seeds"])](const Task& task) -> Outcome {
+    return [proposal = fitProposal(points, logWeights, size, settings, seeds, task)](Napi::Env env) {
+      return toParts(env, proposal);
     };
+  };
+}
+
+Guide readGuide(const Input& input) {
+  const auto mixtures = [](const Input& list, std::size_t dimensions) {
+    const std::vector<Input> both = list.list(2, 2);
+    const Mixture first = readProposal(both[0], dimensions)[0].mixture;
+    return std::array{first, readProposal(both[1], first.dimensions)[0].mixture};
+  };
+  Guide guide;
+  guide.whole = mixtures(input["whole"], 0);
+  for (const Input& dimension : input["measured"].list(1, kMaxDimensions))
+    guide.measured.push_back(dimension.whole(0, guide.whole[0].dimensions - 1));
+  guide.narrow = mixtures(input["narrow"], guide.measured.size());
+  guide.prior = readProposal(input["prior"], guide.measured.size())[0].mixture;
+  guide.edges = input["edges"].numbers();
+  guide.logOverlaps = input["logOverlaps"].numbers(guide.edges.size() + 1, -1e3, 1e3);
+  for (const Input& part : input["learnt"].list(0, 2)) {
+    guide.learnt.push_back({part["share"].number(0, 0.45), readMixture(part)});
+    part["dimensions"].require(guide.learnt.back().mixture.dimensions == guide.whole[0].dimensions,
+                               "those of the guide");
+  }
+  return guide;
+}
+
+Work drawGuidedJob(const Input& request) {
+  return [guide = readGuide(request), count = request["count"].whole(1, 1 << 16),
+          seed = readSeed(request)](const Task& task) -> Outcome {
+    return [draws = drawFrom(guide, count, seed, task)](Napi::Env env) { return toDraws(env, draws); };
   };
 }
 
@@ -172,10 +189,11 @@ Napi::Value largestGapCall(const Input& request) {
 }  // namespace
 
 void exportSampling(Napi::Object exports) {
-  exportJob(exports, "marginalise", marginaliseJob);
   exportJob(exports, "firstProposals", firstProposalsJob);
   exportJob(exports, "nextProposals", nextProposalsJob);
   exportJob(exports, "drawProposal", drawProposalJob);
+  exportJob(exports, "fitProposal", fitProposalJob);
+  exportJob(exports, "drawGuided", drawGuidedJob);
   exportCall(exports, "largestGap", largestGapCall);
 }
 

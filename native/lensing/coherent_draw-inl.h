@@ -7,10 +7,11 @@
 class CoherentDraw {
  public:
   CoherentDraw(const MarginalSetup& setup, const std::vector<ImageSeries>& series,
-               const std::vector<TimeProfile>& profiles)
+               const std::vector<TimeProfile>& profiles, const SkyRun& sky)
       : setup_(setup),
         series_(series),
         profiles_(profiles),
+        sky_(sky),
         times_(series.size() == 1 ? 2 : kMaxTimes),
         images_(series.size()) {}
 
@@ -35,11 +36,11 @@ class CoherentDraw {
     joint_.resize(kMorseCount * phases_);
   }
 
-  // `point` counts from the pool's `first`. Sets everything in `out` but the sky.
-  void draw(std::size_t first, std::size_t point, Random& random, MarginalDraw& out) {
+  // Sets everything in `out` but the sky.
+  void draw(std::size_t point, Random& random, MarginalDraw& out) {
     for (std::size_t image = 0; image < images_.size(); ++image) {
       drawTimes(image, point, random);
-      tabulate(image, first + point);
+      tabulate(image, point);
     }
     const double total = combine();
     out.logMarginal = kLogZero;
@@ -95,9 +96,9 @@ class CoherentDraw {
   std::array<std::complex<float>, kHarmonicCount> overlapsAt(std::size_t image, std::size_t sky, double time) const {
     alignas(64) float sums[kEntryFloats] = {};
     for (std::size_t d = 0; d < series_[image].size(); ++d) {
-      const PoolResponse& response = setup_.responses[image][d];
-      const SplineTaps taps = setup_.knots.taps(time + response.delay[sky]);
-      const float* knots = series_[image][d].splines.at(taps.first);
+      const SkyRun::Responses& response = sky_.of(image)[d];
+      const auto [first, taps] = setup_.knotsOf(image).nearestTaps(time + response.delay[sky]);
+      const float* knots = series_[image][d].splines.at(first);
       for (std::size_t s = 0; s < kBundleSeries; s += kSliceSeries) {
         Slice own{};
         for (std::size_t i = 0; i < kSplineTaps; ++i)
@@ -117,7 +118,7 @@ class CoherentDraw {
   void tabulateSnr(std::size_t image, std::size_t sky) {
     float steady = 0, lagged[2 * (kHarmonicCount - 1)] = {};
     for (std::size_t d = 0; d < series_[image].size(); ++d) {
-      const float plus = setup_.responses[image][d].plus[sky], cross = setup_.responses[image][d].cross[sky];
+      const float plus = sky_.of(image)[d].plus[sky], cross = sky_.of(image)[d].cross[sky];
       steady += combined(series_[image][d], kAllHarmonics, plus, cross);
       for (std::size_t i = 0; i < std::size(lagged); ++i)
         lagged[i] += 2 * combined(series_[image][d], kLagged + 3 * i, plus, cross);
@@ -221,7 +222,7 @@ class CoherentDraw {
 
     const double delay = terms.time[j] - out.images[0].time;
     const bool inside =
-        delay >= prior.delay[0] && delay <= prior.delay[1] && std::abs(terms.time[j]) <= setup_.halfWindow;
+        delay >= prior.delay[0] && delay <= prior.delay[1] && std::abs(terms.time[j]) <= prior.widestWindow();
     const double logTimePrior = !relative ? prior.time.log(terms.time[j])
                                 : inside  ? -std::log(prior.delay[1] - prior.delay[0])
                                           : kLogZero;
@@ -231,6 +232,7 @@ class CoherentDraw {
   const MarginalSetup& setup_;
   const std::vector<ImageSeries>& series_;
   const std::vector<TimeProfile>& profiles_;
+  const SkyRun& sky_;
   std::size_t times_;
   std::size_t phases_ = 0;
   double offset_ = 0;

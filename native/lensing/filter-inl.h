@@ -58,6 +58,11 @@ inline void sumProducts(const HarmonicSpace& space, DetectorSeries& out) {
   }
 }
 
+// Both polarisations, from an entry of a DetectorSeries' `fine`.
+GOLUM_INLINE std::array<Complexes, 2> dominantAt(const float* entry, std::size_t length) {
+  return {{{load(entry), load(entry + length)}, {load(entry + 2 * length), load(entry + 3 * length)}}};
+}
+
 inline void sampleDominant(const Knots& knots, float* apart, DetectorSeries& out) {
   const std::size_t margin = DetectorSeries::margin(knots), count = padded(knots.count - kSplineTaps);
   const SplineTaps onKnot = knots.taps(0), between = knots.taps(0.5 / knots.rate);
@@ -69,7 +74,7 @@ inline void sampleDominant(const Knots& knots, float* apart, DetectorSeries& out
   }
   for (std::size_t p = 0; p < 2; ++p) {
     const float *splineRe = apart + (2 + p) * length, *splineIm = splineRe + kBundleSeries * length;
-    float *re = &out.fine[p].re[margin], *im = &out.fine[p].im[margin];
+    float *re = &out.fine[2 * p * out.length + margin], *im = re + out.length;
     for (std::size_t knot = 0; knot < count; knot += kLanes) {
       const Complexes even = alongSpline(splineRe, splineIm, knot, onKnot);
       const Complexes odd = alongSpline(splineRe, splineIm, knot, between);
@@ -81,7 +86,8 @@ inline void sampleDominant(const Knots& knots, float* apart, DetectorSeries& out
   const float perPlus = 1 / (std::abs(out.products[kDominant]) + tiny);
   const float perCross = 1 / (std::abs(out.products[kDominant + 1]) + tiny);
   for (std::size_t i = margin; i < margin + 2 * count; i += kLanes) {
-    store(&out.snrSquared[i], max(norm(load(out.fine[0], i)) * perPlus, norm(load(out.fine[1], i)) * perCross));
+    const auto [plus, cross] = dominantAt(&out.fine[i], out.length);
+    store(&out.snrSquared[i], max(norm(plus) * perPlus, norm(cross) * perCross));
   }
 }
 
@@ -92,9 +98,10 @@ inline void filter(HarmonicSpace& space, const MarginalSetup& setup, std::size_t
   for (std::size_t s = 0; s < kBundleSeries; ++s)
     waveforms[s] = s % 2 == 0 ? &space.h[s / 2].plus : &space.h[s / 2].cross;
   bundle(waveforms, space.grid.size, space.waveforms);
-  const TimeTransform& plan = *space.grid.transform;
   for (std::size_t i = 0; i < setup.images.size(); ++i) {
     const Image& image = setup.images[i];
+    const TimeTransform& plan = space.grid.transforms[setup.windowOf(i)];
+    TransformSpace& transform = space.transforms[setup.windowOf(i)];
     // One image alone has bilby's likelihood, which lets a long template wrap round.
     const float firstFrequency = setup.images.size() > 1 ? firstFrequencyInSegment(image, chirpMass) : 0;
     for (std::size_t d = 0; d < image.detectors.size(); ++d) {
@@ -103,11 +110,10 @@ inline void filter(HarmonicSpace& space, const MarginalSetup& setup, std::size_t
                     firstFrequency);
       sumProducts(space, out);
       out.splines.values.resize(plan.fft.outputs * kEntryFloats);
-      space.transform.bins.setToZero();
-      fold(plan, FilteredTerms{space.waveforms.at(0), space.data.re.data(), space.data.im.data()},
-           space.transform.bins);
-      inverseFft(plan.fft, space.transform.bins, space.transform.scratch, out.splines);
-      sampleDominant(setup.knots, space.apart.data(), out);
+      transform.bins.setToZero();
+      fold(plan, FilteredTerms{space.waveforms.at(0), space.data.re.data(), space.data.im.data()}, transform.bins);
+      inverseFft(plan.fft, transform.bins, transform.scratch, out.splines);
+      sampleDominant(setup.knotsOf(i), space.apart.data(), out);
     }
   }
 }

@@ -99,8 +99,7 @@ void addStretch(const Image& image, const DetectorData& detector, const Stretch&
 
 }  // namespace
 
-Grid::Grid(const std::vector<Image>& images, const std::optional<Thinning>& thinning,
-           const std::optional<Knots>& knots) {
+Grid::Grid(const std::vector<Image>& images, const std::optional<Thinning>& thinning, const std::vector<Knots>& knots) {
   for (const Image& image : images) {
     spacing = std::min(spacing, 1 / image.duration);
     for (const DetectorData& detector : image.detectors) {
@@ -128,7 +127,7 @@ Grid::Grid(const std::vector<Image>& images, const std::optional<Thinning>& thin
       weights.back().push_back(std::move(out));
     }
   }
-  if (knots) transform.emplace(frequencies, *knots);
+  for (const Knots& window : knots) transforms.emplace_back(frequencies, window);
 }
 
 double maximumFrequency(const std::vector<Image>& images) {

@@ -35,10 +35,10 @@ struct Grid {
   std::size_t size;                                   // of the padded arrays
   Buffer<float> narrowFrequencies;                    // in single precision
   std::vector<std::vector<DetectorWeights>> weights;  // [image][detector]
-  std::optional<TimeTransform> transform;
+  std::vector<TimeTransform> transforms;              // for each window of knots
 
   // Without `thinning`, every frequency of every image.
-  Grid(const std::vector<Image>& images, const std::optional<Thinning>& thinning, const std::optional<Knots>& knots);
+  Grid(const std::vector<Image>& images, const std::optional<Thinning>& thinning, const std::vector<Knots>& knots);
 };
 
 double maximumFrequency(const std::vector<Image>& images);
@@ -46,8 +46,8 @@ double maximumFrequency(const std::vector<Image>& images);
 // A grid for each range of chirp mass, built when first needed and shared between threads.
 class GridLadder {
  public:
-  GridLadder(const Waveform& waveform, const std::vector<Image>& images, double halfWindow, const Knots& knots)
-      : waveform_(waveform), images_(images), halfWindow_(halfWindow), knots_(knots) {}
+  GridLadder(const Waveform& waveform, const std::vector<Image>& images, double halfWindow, std::vector<Knots> knots)
+      : waveform_(waveform), images_(images), halfWindow_(halfWindow), knots_(std::move(knots)) {}
 
   const Grid& at(double chirpMass);
   const Waveform& waveform() const { return waveform_; }
@@ -56,7 +56,7 @@ class GridLadder {
   const Waveform& waveform_;
   const std::vector<Image>& images_;
   double halfWindow_;
-  Knots knots_;
+  std::vector<Knots> knots_;
   std::mutex mutex_;
   std::map<int, std::unique_ptr<Grid>> grids_;
 };

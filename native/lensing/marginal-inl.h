@@ -7,6 +7,7 @@
 #include "lensing/time_transform-inl.h"
 #include "lensing/spline-inl.h"
 #include "lensing/filter-inl.h"
+#include "lensing/sky_run-inl.h"
 #include "lensing/screen-inl.h"
 #include "lensing/coherent_draw-inl.h"
 // clang-format on
@@ -16,41 +17,46 @@ class RowMarginaliser {
   explicit RowMarginaliser(const MarginalSetup& setup)
       : setup_(setup),
         series_(makeSeries(setup)),
+        sky_(setup),
         screen_(setup),
-        coherent_(setup, series_, profiles_),
+        coherent_(setup, series_, profiles_, sky_),
         scores_(setup.effort.screened),
         draws_(setup.effort.evaluated),
+        points_(setup.effort.evaluated),
         weights_(setup.effort.evaluated) {
-    for (std::size_t image = 0; image < series_.size(); ++image) profiles_.emplace_back(setup, image, series_[image]);
+    for (std::size_t image = 0; image < series_.size(); ++image)
+      profiles_.emplace_back(setup, image, series_[image], sky_);
   }
 
-  // `space` holds the row's harmonics. Leaves `out` as it is if the likelihood is zero.
-  void run(HarmonicSpace& space, std::size_t row, double chirpMass, Random& random, MarginalDraw* out) {
-    const std::size_t screened = setup_.effort.screened, evaluated = setup_.effort.evaluated;
+  // The first stage, from the row's harmonics in `space`. Gives the sum of chances(), or zero if the likelihood is.
+  double screen(HarmonicSpace& space, std::size_t row, const Binary& binary, Random& random) {
     const auto trust = static_cast<float>(kTrust * std::pow(setup_.effort.trust, 0.125));
-    filter(space, setup_, row, chirpMass, series_);
-    const std::size_t first = row % (setup_.pool.size() / screened) * screened;
+    filter(space, setup_, row, binary.chirpMass, series_);
+    sky_.fill(row, binary.thetaJn, random);
     for (TimeProfile& profile : profiles_) {
-      profile.prepare(first, random);
-      if (profile.cells() == 0) return;
+      profile.prepare(random);
+      if (profile.cells() == 0) return 0;
     }
     screen_.score(profiles_, scores_.data());
-    for (std::size_t i = 0; i < screened; ++i) {
-      scores_[i] =
-          trust * scores_[i] + static_cast<float>(std::max<double>(setup_.pool[first + i].logWeight, kNothing));
-    }
-    const double total = exponentiate(scores_.data(), screened, largest(scores_.data(), screened));
+    for (std::size_t i = 0; i < scores_.size(); i += kLanes)
+      store(&scores_[i], trust * load(&scores_[i]) + load(sky_.logWeights() + i));
+    return exponentiate(scores_.data(), scores_.size(), largest(scores_.data(), scores_.size()));
+  }
 
+  // Of each sky point's being evaluated.
+  const Buffer<float>& chances() const { return scores_; }
+
+  // The second stage. Leaves `out` as it is if the likelihood is zero.
+  void evaluate(double total, Random& random, MarginalDraw* out) {
+    const std::size_t screened = setup_.effort.screened, evaluated = setup_.effort.evaluated;
     coherent_.prepare(networkSnr(), random);
     const double step = total / static_cast<double>(evaluated);
     double left = random.uniform() * step, top = kLogZero;
     for (std::size_t j = 0, point = 0; j < evaluated; ++j, left += step) {
       for (; left > scores_[point] && point + 1 < screened; ++point) left -= scores_[point];
       MarginalDraw& draw = draws_[j];
-      coherent_.draw(first, point, random, draw);
-      draw.sky = static_cast<double>(first + point);
-      draw.logMarginal +=
-          setup_.pool[first + point].logWeight + std::log(step / (scores_[point] * static_cast<double>(screened)));
+      coherent_.draw(points_[j] = point, random, draw);
+      draw.logMarginal += sky_.logWeights()[point] + std::log(step / (scores_[point] * static_cast<double>(screened)));
       top = std::max(top, draw.logMarginal);
     }
     if (!std::isfinite(top)) return;
@@ -60,10 +66,16 @@ class RowMarginaliser {
       sum += weights_[j] = std::exp(draws_[j].logMarginal - top);
       squares += weights_[j] * weights_[j];
     }
+    const double logMarginal = top + std::log(sum);
     for (std::size_t i = 0; i < kDrawsPerRow; ++i) {
-      out[i] = draws_[random.choose(weights_.data(), evaluated)];
-      out[i].logMarginal = top + std::log(sum);
+      const std::size_t j = random.choose(weights_.data(), evaluated, sum);
+      const SkyPoint point = sky_.point(points_[j]);
+      out[i] = draws_[j];
+      out[i].logMarginal = logMarginal;
       out[i].terms = sum * sum / squares;
+      out[i].ra = point.ra;
+      out[i].dec = point.dec;
+      out[i].psi = point.psi;
     }
   }
 
@@ -72,13 +84,10 @@ class RowMarginaliser {
   static constexpr float kTrust = 0.85F;
 
   static std::vector<ImageSeries> makeSeries(const MarginalSetup& setup) {
-    const std::size_t length = 2 * padded(setup.knots.count - kSplineTaps) + 2 * DetectorSeries::margin(setup.knots);
-    DetectorSeries blank;
-    blank.fine.fill(ComplexBuffer(length));
-    blank.snrSquared.resize(length);
     std::vector<ImageSeries> series;
     series.reserve(setup.images.size());
-    for (const Image& image : setup.images) series.emplace_back(image.detectors.size(), blank);
+    for (const Image& image : setup.images)
+      series.emplace_back(image.detectors.size(), DetectorSeries(setup.knotsOf(series.size())));
     return series;
   }
 
@@ -90,11 +99,13 @@ class RowMarginaliser {
 
   const MarginalSetup& setup_;
   std::vector<ImageSeries> series_;
+  SkyRun sky_;
   std::vector<TimeProfile> profiles_;
   SkyScreen screen_;
   CoherentDraw coherent_;
   Buffer<float> scores_;
   std::vector<MarginalDraw> draws_;
+  std::vector<std::size_t> points_;
   std::vector<double> weights_;
 };
 
@@ -105,10 +116,27 @@ inline void marginaliseRows(const MarginalSetup& setup, GridLadder& ladder, cons
   for (std::size_t row = 0; queue.take(row); task.advance(1)) {
     HarmonicSpace& space = spaces.at(rows[row].chirpMass);
     Random random(seed, row);
-    if (makeHarmonics(space, rows[row], ladder.waveform())) {
-      marginaliser.run(space, row, rows[row].chirpMass, random, out + row * kDrawsPerRow);
-    } else {
+    if (!makeHarmonics(space, rows[row], ladder.waveform())) {
       out[row * kDrawsPerRow].terms = -1;
+    } else if (const double total = marginaliser.screen(space, row, rows[row], random); total > 0) {
+      marginaliser.evaluate(total, random, out + row * kDrawsPerRow);
+    }
+  }
+}
+
+inline void mapRows(const MarginalSetup& setup, GridLadder& ladder, const std::vector<Binary>& rows, std::uint64_t seed,
+                    WorkQueue& queue, std::vector<double>& maps) {
+  PerGrid<HarmonicSpace> spaces(ladder);
+  RowMarginaliser marginaliser(setup);
+  for (std::size_t map = 0; queue.take(map);) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      if (mapOf(rows[row].thetaJn, maps.size() / kSkyCells) != map) continue;
+      HarmonicSpace& space = spaces.at(rows[row].chirpMass);
+      Random random(seed, row);
+      if (!makeHarmonics(space, rows[row], ladder.waveform())) continue;
+      const double total = marginaliser.screen(space, row, rows[row], random);
+      for (std::size_t cell = 0; total > 0 && cell < kSkyCells; ++cell)
+        maps[map * kSkyCells + cell] += marginaliser.chances()[cell] / total;
     }
   }
 }

@@ -18,19 +18,12 @@ bool makeHarmonics(HarmonicSpace& space, Binary binary, const Waveform& waveform
   }
 }
 
-std::vector<PoolResponse> respond(const Image& image, const std::vector<SkyPoint>& pool) {
-  const Buffer<float> blank(pool.size());
-  std::vector<PoolResponse> responses(image.detectors.size(), {blank, blank, blank});
-  for (std::size_t i = 0; i < pool.size(); ++i) {
-    const WaveFrame wave(pool[i].ra, pool[i].dec, pool[i].psi, image.siderealTime);
-    for (std::size_t d = 0; d < responses.size(); ++d) {
-      const Response response = image.detectors[d].geometry.response(wave);
-      responses[d].plus[i] = static_cast<float>(response.plus);
-      responses[d].cross[i] = static_cast<float>(response.cross);
-      responses[d].delay[i] = static_cast<float>(response.delay);
-    }
-  }
-  return responses;
+// The first image's window, and then the later ones' if that is wider.
+std::vector<Knots> knotsOf(const std::vector<Image>& images, const ImagePrior& prior) {
+  std::vector<Knots> knots{{prior.firstWindow() + kEarthRadiusSeconds, maximumFrequency(images)}};
+  if (images.size() > 1 && prior.laterWindow > prior.firstWindow())
+    knots.emplace_back(prior.laterWindow + kEarthRadiusSeconds, maximumFrequency(images));
+  return knots;
 }
 
 }  // namespace
@@ -42,20 +35,26 @@ std::vector<PoolResponse> respond(const Image& image, const std::vector<SkyPoint
 namespace golum {
 
 std::vector<MarginalDraw> marginalise(const Waveform& waveform, const std::vector<Image>& images,
-                                      const std::vector<Binary>& rows, const std::vector<SkyPoint>& pool,
-                                      const ImagePrior& prior, const Effort& effort, std::uint64_t seed,
-                                      const Task& task) {
-  const double halfWindow = std::max({-prior.time.low(), prior.time.high(), prior.laterWindow});
-  const Knots knots(halfWindow + kEarthRadiusSeconds, maximumFrequency(images));
-  MarginalSetup setup{images, pool, prior, effort, halfWindow, knots, {}};
-  for (const Image& image : images) setup.responses.push_back(respond(image, pool));
-  GridLadder ladder(waveform, images, halfWindow + kEarthRadiusSeconds, knots);
-
-  std::vector<MarginalDraw> out(rows.size() * kDrawsPerRow, {kLogZero, 0, 0, 0, {}});
+                                      const std::vector<Binary>& rows, const SkyProposal& sky, const ImagePrior& prior,
+                                      const Effort& effort, std::uint64_t seed, const Task& task) {
+  const MarginalSetup setup{images, sky, prior, effort, knotsOf(images, prior)};
+  GridLadder ladder(waveform, images, prior.widestWindow() + kEarthRadiusSeconds, setup.knots);
+  std::vector<MarginalDraw> out(rows.size() * kDrawsPerRow, {kLogZero, 0, 0, 0, 0, 0, {}});
   inParallel(task, rows.size(), [&](WorkQueue& queue) {
     GOLUM_DISPATCH(marginaliseRows)(setup, ladder, rows, seed, task, queue, out.data());
   });
   return out;
+}
+
+std::vector<double> mapSky(const Waveform& waveform, const std::vector<Image>& images, const std::vector<Binary>& rows,
+                           const ImagePrior& prior, std::size_t count, std::uint64_t seed, const Task& task) {
+  const SkyProposal everywhere{{}, {CellDraws()}};
+  const MarginalSetup setup{images, everywhere, prior, {kSkyCells, 0, 1}, knotsOf(images, prior)};
+  GridLadder ladder(waveform, images, prior.widestWindow() + kEarthRadiusSeconds, setup.knots);
+  std::vector<double> maps(count * kSkyCells);
+  // A map is one thread's, so its sum has one order.
+  inParallel(task, count, [&](WorkQueue& queue) { GOLUM_DISPATCH(mapRows)(setup, ladder, rows, seed, queue, maps); });
+  return maps;
 }
 
 }  // namespace golum

@@ -7,6 +7,7 @@
 // chosen by that score, are evaluated in full. The screen only proposes; it cannot bias the result.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -14,6 +15,7 @@
 
 #include "lensing/image.h"
 #include "lensing/quadrature.h"
+#include "lensing/sky.h"
 #include "numeric/density.h"
 #include "numeric/threads.h"
 #include "waveform/binary.h"
@@ -22,12 +24,6 @@ namespace golum {
 
 constexpr std::size_t kMaxImages = 4;
 constexpr std::size_t kDrawsPerRow = 3;
-
-// One of a pool of draws from the caller's proposal.
-struct SkyPoint {
-  double ra, dec, psi;
-  double logWeight;  // prior over proposal
-};
 
 struct ImagePrior {
   Density logDistance, time, phase;
@@ -38,6 +34,10 @@ struct ImagePrior {
   double laterWindow;              // a later image is sought this near its trigger, or within `time` if that is wider
   std::vector<double> firstMorse;  // [2 n_1]
   std::vector<double> laterMorse;  // [2 n_1][2 n]
+
+  // An image reaches the geocentre within this time of its trigger.
+  double firstWindow() const { return std::max(-time.low(), time.high()); }
+  double widestWindow() const { return std::max(firstWindow(), laterWindow); }
 };
 
 struct Effort {
@@ -49,18 +49,21 @@ struct MarginalDraw {
   double logMarginal;  // against noise
   double terms;        // the effective number of terms in its sum; -1 if the waveform could not be made
 
-  double sky;  // index in the pool
-  double phase;
+  double ra, dec, psi, phase;
   struct {
     double distance, time, morse;
   } images[kMaxImages];
 };
 
-// kDrawsPerRow entries for each row, of which it reads the first nine parameters. Row i screens the i-th run of the
-// pool, cyclically. A row whose waveform cannot be made gets zero likelihood.
+// kDrawsPerRow entries for each row, of which it reads the first nine parameters. A row whose waveform cannot be made
+// gets zero likelihood.
 std::vector<MarginalDraw> marginalise(const Waveform& waveform, const std::vector<Image>& images,
-                                      const std::vector<Binary>& rows, const std::vector<SkyPoint>& pool,
-                                      const ImagePrior& prior, const Effort& effort, std::uint64_t seed,
-                                      const Task& task);
+                                      const std::vector<Binary>& rows, const SkyProposal& sky, const ImagePrior& prior,
+                                      const Effort& effort, std::uint64_t seed, const Task& task);
+
+// The first stage alone, over every cell of the sky: `count` maps of kSkyCells, laid out as a SkyProposal's. Each is
+// the sum of the rough posteriors of the rows of its theta_jn.
+std::vector<double> mapSky(const Waveform& waveform, const std::vector<Image>& images, const std::vector<Binary>& rows,
+                           const ImagePrior& prior, std::size_t count, std::uint64_t seed, const Task& task);
 
 }  // namespace golum

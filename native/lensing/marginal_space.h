@@ -23,20 +23,16 @@ enum Product : std::size_t {
   kProductCount = 25,
 };
 
-// The pool as one detector sees it.
-struct PoolResponse {
-  Buffer<float> plus, cross, delay;
-};
-
 // What does not change within a batch.
 struct MarginalSetup {
   const std::vector<Image>& images;
-  const std::vector<SkyPoint>& pool;
+  const SkyProposal& sky;
   const ImagePrior& prior;
   Effort effort;
-  double halfWindow;  // every image reaches the geocentre within this time of its trigger
-  Knots knots;
-  std::vector<std::vector<PoolResponse>> responses;  // [image][detector]
+  std::vector<Knots> knots;  // of the first image's window, and of the later ones' if that is another
+
+  std::size_t windowOf(std::size_t image) const { return std::min(image, knots.size() - 1); }
+  const Knots& knotsOf(std::size_t image) const { return knots[windowOf(image)]; }
 };
 
 // One waveform filtered against one detector's data.
@@ -49,10 +45,15 @@ struct DetectorSeries {
   }
 
   Bundle splines;  // its series are [harmonic][polarisation]
-  // The dominant harmonic at twice the knots' rate. Entry margin + i is at knot 2 + i / 2.
-  std::array<ComplexBuffer, 2> fine;
+  std::size_t length;
+  // The dominant harmonic at twice the knots' rate, as [polarisation][real or imaginary][length]. Entry margin + i is
+  // at knot 2 + i / 2.
+  Buffer<float> fine;
   Buffer<float> snrSquared;  // the better polarisation's, at those times
   std::array<float, kProductCount> products{};
+
+  explicit DetectorSeries(const Knots& knots)
+      : length(2 * padded(knots.count - kSplineTaps) + 2 * margin(knots)), fine(4 * length), snrSquared(length) {}
 };
 
 using ImageSeries = std::vector<DetectorSeries>;
@@ -65,7 +66,7 @@ struct HarmonicSpace {
   Buffer<float> noise;
   ComplexBuffer data;
   Bundle waveforms;
-  TransformSpace transform;
+  std::vector<TransformSpace> transforms;
   Buffer<float> apart;  // a bundle of splines, as [part of an entry][knot]
 
   HarmonicSpace(const Grid& on, const Model& model)
@@ -75,8 +76,8 @@ struct HarmonicSpace {
         noise(on.size),
         data(on.size),
         waveforms(on.size),
-        transform(*on.transform),
-        apart(kEntryFloats * on.transform->fft.outputs) {
+        transforms(on.transforms.begin(), on.transforms.end()),
+        apart(kEntryFloats * on.transforms.back().fft.outputs) {
     h.fill(Polarisations(on.size));
   }
 };

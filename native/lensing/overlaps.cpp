@@ -9,7 +9,7 @@ namespace golum {
 
 std::vector<double> overlaps(const Waveform& waveform, const std::vector<Image>& images,
                              const std::vector<Binary>& rows, const Task& task) {
-  const Grid grid(images, std::nullopt, std::nullopt);
+  const Grid grid(images, std::nullopt, {});
   const std::size_t width = 3 * images[0].detectors.size();
   std::vector<double> out(rows.size() * width);
   inParallel(task, rows.size(), [&](WorkQueue& queue) {

@@ -1,7 +1,8 @@
 // The first stage of the marginal likelihood: a quick score for each sky point, from the dominant harmonic.
 
 // The coefficient triple at `product`, for a detector with these antenna patterns.
-GOLUM_INLINE float combined(const DetectorSeries& series, std::size_t product, float plus, float cross) {
+template <class Number>
+GOLUM_INLINE Number combined(const DetectorSeries& series, std::size_t product, Number plus, Number cross) {
   const float* triple = &series.products[product];
   return plus * plus * triple[0] + cross * cross * triple[1] + plus * cross * triple[2];
 }
@@ -13,32 +14,43 @@ class TimeProfile {
   static constexpr std::size_t kMaxBlocks = 4;
   static constexpr std::size_t kMaxCells = kMaxBlocks * kMaxLanes;
 
-  TimeProfile(const MarginalSetup& setup, std::size_t image, const ImageSeries& series)
+  TimeProfile(const MarginalSetup& setup, std::size_t image, const ImageSeries& series, const SkyRun& sky)
       : setup_(setup),
         image_(image),
+        knots_(setup.knotsOf(image)),
         series_(series),
-        margin_(DetectorSeries::margin(setup.knots)),
-        rate_(2 * setup.knots.rate),
-        shifts_(series.size(), std::vector<std::int32_t>(setup.effort.screened)),
-        turns_(series.size(), ComplexBuffer(setup.effort.screened)) {}
+        responses_(sky.of(image)),
+        margin_(DetectorSeries::margin(knots_)),
+        rate_(2 * knots_.rate),
+        hh_(setup.effort.screened),
+        shifts_(series.size() * hh_.size()),
+        factors_(4 * shifts_.size()) {}
 
-  // For a new waveform, and the pool's points from `first` on.
-  void prepare(std::size_t first, Random& random) {
-    first_ = first;
+  // For a new waveform, and new sky points.
+  void prepare(Random& random) {
     chooseBlocks(random);
-    const std::vector<PoolResponse>& responses = setup_.responses[image_];
+    const std::size_t count = hh_.size();
+    for (std::size_t i = 0; i < count; i += kLanes) {
+      Floats hh{};
+      for (std::size_t d = 0; d < series_.size(); ++d)
+        hh += combined(series_[d], kDominant, load(&responses_[d].plus[i]), load(&responses_[d].cross[i]));
+      store(&hh_[i], max(hh, splat(1e-12F)));
+    }
     for (std::size_t d = 0; d < series_.size(); ++d) {
       const auto& products = series_[d].products;
       const float frequency =
           std::abs(products[kFirstMoment]) / (std::abs(products[kDominant] + products[kDominant + 1]) + 1e-20F);
       const float turnsPerSample = std::min(0.25F, frequency / static_cast<float>(rate_));
-      for (std::size_t i = 0; i < setup_.effort.screened; i += kLanes) {
-        const Floats samples = (load(&responses[d].delay[first + i]) - load(&responses[anchor_].delay[first + i])) *
-                               static_cast<float>(rate_);
+      for (std::size_t i = 0; i < count; i += kLanes) {
+        const Floats samples =
+            (load(&responses_[d].delay[i]) - load(&responses_[anchor_].delay[i])) * static_cast<float>(rate_);
         const Ints whole = __builtin_convertvector(round(samples), Ints);
-        __builtin_memcpy(&shifts_[d][i], &whole, sizeof whole);
+        __builtin_memcpy(&shifts_[d * count + i], &whole, sizeof whole);
         // The rest of the delay is a phase, at the signal's mean frequency.
-        store(turns_[d], i, phasor((samples - round(samples)) * turnsPerSample));
+        const Complexes turn = phasor((samples - round(samples)) * turnsPerSample) * sqrt(0.5F / load(&hh_[i]));
+        const Complexes plus = turn * load(&responses_[d].plus[i]), cross = turn * load(&responses_[d].cross[i]);
+        const Floats parts[] = {plus.re, plus.im, cross.re, cross.im};
+        for (std::size_t part = 0; part < 4; ++part) store(&factors_[(4 * d + part) * count + i], parts[part]);
       }
     }
   }
@@ -46,29 +58,31 @@ class TimeProfile {
   // SNR^2 summed over the detectors, at best.
   float loudest() const { return loudest_; }
   std::size_t cells() const { return blocks_ * kMaxLanes; }
+  // <h, h> at each point.
+  const float* powers() const { return hh_.data(); }
 
-  // Writes SNR^2 / 2 for each cell, and returns <h, h>.
-  float evaluate(std::size_t point, float* out) const {
-    const std::size_t count = series_.size();
-    const PoolResponse* responses = setup_.responses[image_].data();
-    const std::size_t at = first_ + point;
-    float hh = 0;
-    for (std::size_t d = 0; d < count; ++d) {
-      hh += combined(series_[d], kDominant, responses[d].plus[at], responses[d].cross[at]);
+  // Writes SNR^2 / 2 for each cell.
+  void evaluate(std::size_t point, float* out) const {
+    for (std::size_t block = 0; block < blocks_; ++block) {
+      Complexes z[kBlockVectors] = {};
+      addDetectors(point, block, z);
+      for (std::size_t v = 0; v < kBlockVectors; ++v) store(out + block * kMaxLanes + v * kLanes, norm(z[v]));
     }
-    hh = std::max(hh, 1e-12F);
-    const float scale = 0.5F / hh;
-    for (std::size_t cell = 0; cell < cells(); cell += kLanes) {
-      Complexes z{};
-      for (std::size_t d = 0; d < count; ++d) {
-        const std::size_t i = starts_[cell / kMaxLanes] + cell % kMaxLanes + shifts_[d][point];
-        const Complexes own =
-            load(series_[d].fine[0], i) * responses[d].plus[at] + load(series_[d].fine[1], i) * responses[d].cross[at];
-        z = z + own * Complexes{splat(turns_[d].re[point]), splat(turns_[d].im[point])};
+  }
+
+  // Writes each point's highest SNR^2 / 2, raised by the log of its block's weight.
+  void findPeaks(float* out) const {
+    float raised[kMaxBlocks];
+    for (std::size_t block = 0; block < blocks_; ++block) raised[block] = std::log(weights_[block]);
+    for (std::size_t point = 0; point < hh_.size(); ++point) {
+      Floats top{};
+      for (std::size_t block = 0; block < blocks_; ++block) {
+        Complexes z[kBlockVectors] = {};
+        addDetectors(point, block, z);
+        for (const Complexes& own : z) top = max(top, norm(own) + raised[block]);
       }
-      store(out + cell, norm(z) * scale);
+      out[point] = maxLanes(top);
     }
-    return hh;
   }
 
   // One over the chance that the cell's block was chosen.
@@ -79,11 +93,30 @@ class TimeProfile {
   double timeAt(std::size_t point, std::size_t cell, double fraction) const {
     const double sample =
         static_cast<double>(starts_[cell / kMaxLanes] + cell % kMaxLanes) - static_cast<double>(margin_);
-    return setup_.knots.time(2 + (sample + fraction - 0.5) / 2) -
-           setup_.responses[image_][anchor_].delay[first_ + point];
+    return knots_.time(2 + (sample + fraction - 0.5) / 2) - responses_[anchor_].delay[point];
   }
 
  private:
+  static constexpr std::size_t kBlockVectors = kMaxLanes / kLanes;
+
+  GOLUM_INLINE void addDetectors(std::size_t point, std::size_t block, Complexes (&z)[kBlockVectors]) const {
+    const std::size_t count = hh_.size(), length = series_[0].length;
+    const float* factor = &factors_[point];
+    const std::int32_t* shift = &shifts_[point];
+    for (const DetectorSeries& series : series_) {
+      const float* entry = series.fine.data() + starts_[block] + *shift;
+      const float a = factor[0], b = factor[count], c = factor[2 * count], d = factor[3 * count];
+#pragma GCC unroll 4
+      for (std::size_t v = 0; v < kBlockVectors; ++v) {
+        const auto [plus, cross] = dominantAt(entry + v * kLanes, length);
+        z[v].re = z[v].re + plus.re * a - plus.im * b + cross.re * c - cross.im * d;
+        z[v].im = z[v].im + plus.re * b + plus.im * a + cross.re * d + cross.im * c;
+      }
+      factor += 4 * count;
+      shift += count;
+    }
+  }
+
   void chooseBlocks(Random& random) {
     const std::size_t total = series_[0].snrSquared.size() / kMaxLanes;
     peaks_.resize(series_.size() * total);
@@ -132,15 +165,18 @@ class TimeProfile {
 
   const MarginalSetup& setup_;
   std::size_t image_;
+  const Knots& knots_;
   const ImageSeries& series_;
+  const std::vector<SkyRun::Responses>& responses_;
   std::size_t margin_;
   double rate_;
   float loudest_ = 0;
-  std::size_t first_ = 0, anchor_ = 0, blocks_ = 0;
+  std::size_t anchor_ = 0, blocks_ = 0;
   std::array<std::size_t, kMaxBlocks> starts_{};
   std::array<float, kMaxBlocks> weights_{};
-  std::vector<std::vector<std::int32_t>> shifts_;  // [detector][point] whole samples after the anchor
-  std::vector<ComplexBuffer> turns_;
+  Buffer<float> hh_;
+  std::vector<std::int32_t> shifts_;  // [detector][point] whole samples after the anchor
+  Buffer<float> factors_;             // [detector][part of `fine`][point] what turns it into a term of SNR / sqrt(2)
   std::vector<float> peaks_;
   Buffer<float> scores_;
 };
@@ -148,9 +184,8 @@ class TimeProfile {
 class SkyScreen {
  public:
   explicit SkyScreen(const MarginalSetup& setup) : setup_(setup) {
-    for (Buffer<float>* values : {&peak_, &sum_, &hh_, &firstDistance_, &firstSpread_, &distance_, &spread_}) {
+    for (Buffer<float>* values : {&peak_, &firstDistance_, &firstSpread_, &inside_})
       values->resize(setup.effort.screened);
-    }
   }
 
   // Writes a rough log of each point's marginal likelihood, up to a constant.
@@ -158,43 +193,32 @@ class SkyScreen {
     const std::size_t count = setup_.effort.screened;
     std::fill_n(scores, count, 0.0F);
     for (std::size_t image = 0; image < profiles.size(); ++image) {
-      sumOverTime(profiles[image]);
-      for (std::size_t i = 0; i < count; i += kLanes) {
-        // The distance that fits best, and the variance of its log, which is also the volume left in distance and
-        // phase.
-        const Floats spread = 1.0F / max(2.0F * load(&peak_[i]), splat(9.0F));
-        store(&spread_[i], spread);
-        store(&distance_[i], 0.5F * log(load(&hh_[i]) * spread) + static_cast<float>(std::log(kUnitDistance)));
-        store(scores + i, load(scores + i) + load(&peak_[i]) + log(load(&sum_[i]) * spread));
-      }
+      profiles[image].findPeaks(peak_.data());
       const bool relative = image > 0 && setup_.prior.ratio;
       const Density& density = relative ? *setup_.prior.ratio : setup_.prior.logDistance;
-      for (std::size_t i = 0; i < count; ++i) {
-        const double x = distance_[i] - (relative ? firstDistance_[i] : 0);
-        const double outside = x - std::clamp(x, density.low(), density.high());
-        const double penalty = outside * outside / (4 * (spread_[i] + (relative ? firstSpread_[i] : 0)));
-        scores[i] += static_cast<float>(std::max(density.logInside(x), -30.0) - std::min(penalty, 30.0));
+      const Floats low = splat(static_cast<float>(density.low())), high = splat(static_cast<float>(density.high()));
+      for (std::size_t i = 0; i < count; i += kLanes) {
+        // The distance that fits best, and the variance of its log. The root of that is also the width left in each of
+        // time, distance and phase.
+        const Floats spread = 1.0F / max(2.0F * load(&peak_[i]), splat(9.0F));
+        const Floats distance =
+            0.5F * log(load(profiles[image].powers() + i) * spread) + static_cast<float>(std::log(kUnitDistance));
+        if (image == 0) {
+          store(&firstDistance_[i], distance);
+          store(&firstSpread_[i], spread);
+        }
+        const Floats x = relative ? distance - load(&firstDistance_[i]) : distance, inside = min(max(x, low), high);
+        const Floats penalty =
+            (x - inside) * (x - inside) / (4.0F * (relative ? spread + load(&firstSpread_[i]) : spread));
+        store(&inside_[i], inside);
+        store(scores + i, load(scores + i) + load(&peak_[i]) + 1.5F * log(spread) - min(penalty, splat(30.0F)));
       }
-      if (image > 0) continue;
-      std::swap(firstDistance_, distance_);
-      std::swap(firstSpread_, spread_);
+      for (std::size_t i = 0; i < count; ++i)
+        scores[i] += static_cast<float>(std::max(density.logInside(inside_[i]), -30.0));
     }
   }
 
  private:
-  void sumOverTime(const TimeProfile& profile) {
-    float cells[TimeProfile::kMaxCells];
-    for (std::size_t i = 0; i < setup_.effort.screened; ++i) {
-      hh_[i] = profile.evaluate(i, cells);
-      const float peak = largest(cells, profile.cells());
-      Floats sum{};
-      for (std::size_t cell = 0; cell < profile.cells(); cell += kLanes)
-        sum += exp(load(cells + cell) - peak) * profile.weight(cell);
-      peak_[i] = peak;
-      sum_[i] = sumLanes(sum);
-    }
-  }
-
   const MarginalSetup& setup_;
-  Buffer<float> peak_, sum_, hh_, firstDistance_, firstSpread_, distance_, spread_;
+  Buffer<float> peak_, firstDistance_, firstSpread_, inside_;
 };

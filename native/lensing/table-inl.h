@@ -24,7 +24,7 @@ inline void projectRow(const Grid& grid, const std::vector<Image>& images, std::
 // The splines of kBundleSeries rows, from their terms. Those on each grid are folded in turn, and all share the FFT.
 // A row without a space is zero, but the first has one.
 inline void transformRows(RowSpace* const* spaces, Bundle& splines) {
-  const FftPlan& fft = spaces[0]->grid.transform->fft;
+  const FftPlan& fft = spaces[0]->grid.transforms[0].fft;
   TransformSpace& shared = spaces[0]->transform;
   shared.bins.setToZero();
   for (std::size_t i = 0; i < kBundleSeries; ++i) {
@@ -33,7 +33,7 @@ inline void transformRows(RowSpace* const* spaces, Bundle& splines) {
     std::array<const ComplexBuffer*, kBundleSeries> terms{};
     for (std::size_t s = 0; s < kBundleSeries; ++s) terms[s] = spaces[s] == space ? &space->terms[s] : &space->zeros;
     bundle(terms, space->grid.size, space->bundled);
-    fold(*space->grid.transform, PlainTerms{space->bundled.at(0)}, shared.bins);
+    fold(space->grid.transforms[0], PlainTerms{space->bundled.at(0)}, shared.bins);
   }
   splines.values.resize(fft.outputs * kEntryFloats);
   inverseFft(fft, shared.bins, shared.scratch, splines);

@@ -25,7 +25,7 @@ struct RowSpace {
         terms(kBundleSeries, ComplexBuffer(on.size)),
         zeros(on.size),
         bundled(on.size),
-        transform(*on.transform) {}
+        transform(on.transforms[0]) {}
 };
 
 }  // namespace
@@ -54,7 +54,7 @@ std::vector<std::shared_ptr<Table>> buildTables(const Waveform& waveform, const 
   double latest = 0;
   for (const Binary& row : rows) latest = std::max(latest, std::abs(row.time));
   const Knots knots(halfWindow, maximumFrequency(images));
-  GridLadder ladder(waveform, images, halfWindow + latest + kEarthRadiusSeconds, knots);
+  GridLadder ladder(waveform, images, halfWindow + latest + kEarthRadiusSeconds, {knots});
   std::vector<std::shared_ptr<Table>> tables(images.size());
   for (auto& table : tables) table = std::make_shared<Table>(rows, halfWindow, knots);
 

@@ -10,13 +10,15 @@ namespace {
 
 constexpr double kCarrier = 0.125;  // cycles per knot
 constexpr double kMinimumRate = 2048;
-// The FFT's period is about four half-windows, so a short kernel folds to 2e-5.
-constexpr double kFoldPassband = 0.255;
-constexpr int kFoldReach = 7;
+// The most that a half-window may be of the FFT's period. The further below it, the shorter the kernel that folds to
+// 2e-5.
+constexpr double kWidestPassband = 0.35;
+
+int foldReach(double passband) { return static_cast<int>(std::ceil(3.42 / (1 - 2 * passband))); }
 
 std::size_t fftSize(const Knots& knots) {
   std::size_t size = 256;
-  while (static_cast<double>(knots.origin) > kFoldPassband * static_cast<double>(size)) size *= 2;
+  while (static_cast<double>(knots.origin) > kWidestPassband * static_cast<double>(size)) size *= 2;
   return size;
 }
 
@@ -42,9 +44,8 @@ Knots::Knots(double halfWindow, double maximumFrequency)
       count(2 * origin + 1) {}
 
 SplineTaps Knots::taps(double time, double phase) const {
-  const double position = std::clamp(time * rate + static_cast<double>(origin), 2.0, static_cast<double>(count - 4));
-  const auto below = static_cast<std::size_t>(position);
-  const auto u = static_cast<float>(position - static_cast<double>(below));
+  const auto below = static_cast<std::size_t>(position(time));
+  const auto u = static_cast<float>(position(time) - static_cast<double>(below));
   const float v = 1 - u;
   const auto outer = [](float x) { return x * x * x * x * x; };
   const auto middle = [](float x) { return 1 + x * (5 + x * (10 + x * (10 + x * (5 - 5 * x)))); };
@@ -65,19 +66,28 @@ SplineTaps Knots::taps(double time, double phase) const {
   return result;
 }
 
+const std::array<SplineTaps, Knots::kSteps> Knots::kBetweenKnots = [] {
+  const Knots any(1, 1);
+  std::array<SplineTaps, kSteps> table{};
+  for (std::size_t i = 0; i < kSteps; ++i) table[i] = any.taps(static_cast<double>(i) / kSteps / any.rate);
+  return table;
+}();
+
 TimeTransform::TimeTransform(const std::vector<double>& frequencies, const Knots& knots) {
   const std::size_t size = fftSize(knots);
   const double period = static_cast<double>(size) / knots.rate;
 
-  SincKernel kernel(kFoldReach, kFoldPassband);
+  const double passband = std::max(0.255, static_cast<double>(knots.origin) / static_cast<double>(size));
+  const int reach = foldReach(passband);
+  const auto margin = static_cast<std::size_t>(reach);
+  SincKernel kernel(reach, passband);
   std::vector<Spread> spreads;
   for (const double frequency : frequencies) {
     const auto below = static_cast<std::size_t>(frequency * period);
     const double fraction = frequency * period - static_cast<double>(below);
-    spreads.push_back(fraction == 0 ? Spread{below + kFoldReach, nullptr}
-                                    : Spread{below + 1, &kernel.weights(fraction)});
+    spreads.push_back(fraction == 0 ? Spread{below + margin, nullptr} : Spread{below + 1, &kernel.weights(fraction)});
   }
-  const std::size_t bins = static_cast<std::size_t>(frequencies.back() * period) + 2 * kFoldReach + kFoldBins;
+  const std::size_t bins = static_cast<std::size_t>(frequencies.back() * period) + 2 * margin + kFoldBins;
 
   // The terms between bins go to the folds that they reach, and the terms on a bin to a fold that sums them anyway.
   std::vector<Fold> blocks((bins + kFoldBins - 1) / kFoldBins);
@@ -112,8 +122,8 @@ TimeTransform::TimeTransform(const std::vector<double>& frequencies, const Knots
 
   std::vector<std::complex<double>> factors(bins);
   for (std::size_t i = 0; i < bins; ++i)
-    factors[i] = binFactor((static_cast<double>(i) - kFoldReach) / static_cast<double>(size), knots);
-  fft = FftPlan(size, -kFoldReach, factors, padded(knots.count) + kMaxLanes);
+    factors[i] = binFactor((static_cast<double>(i) - reach) / static_cast<double>(size), knots);
+  fft = FftPlan(size, -reach, factors, padded(knots.count) + kMaxLanes);
 }
 
 }  // namespace golum

@@ -5,8 +5,10 @@
 // them: to 1e-5 below a quarter of the knot rate, where nearly all the signal is, and to 2% at half that rate.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <complex>
+#include <utility>
 #include <vector>
 
 #include "numeric/fft.h"
@@ -30,6 +32,20 @@ struct Knots {
   double time(double knot) const { return (knot - static_cast<double>(origin)) / rate; }
   // For a time in the window. The weights are also turned by `phase`.
   SplineTaps taps(double time, double phase = 0) const;
+  // Sooner, for a time that may be off by a 512th of the knots' spacing, under a microsecond: the first knot and the
+  // weights.
+  std::pair<std::size_t, const SplineTaps&> nearestTaps(double time) const {
+    const auto step = static_cast<std::size_t>(position(time) * kSteps + 0.5);  // NOLINT(bugprone-incorrect-roundings)
+    return {step / kSteps - 2, kBetweenKnots[step % kSteps]};
+  }
+
+ private:
+  static constexpr std::size_t kSteps = 256;
+  static const std::array<SplineTaps, kSteps> kBetweenKnots;
+
+  double position(double time) const {
+    return std::clamp(time * rate + static_cast<double>(origin), 2.0, static_cast<double>(count - 4));
+  }
 };
 
 // Bins count from the FFT's first input. Grids of one band and window have the same FFT.

@@ -2,7 +2,7 @@
 #include "numeric/reduce-inl.h"
 // clang-format on
 
-constexpr std::size_t kSourceDimensions = 9, kSkyDimensions = 3;
+constexpr std::size_t kSourceDimensions = 9, kMeasuredDimensions = 4, kSkyDimensions = 3;
 
 // The log of one component's weighted density at every point: a t distribution, or a Gaussian if `freedom` is zero.
 // Loops over the usual numbers of dimensions, `kKnown`, unroll and stay in registers. Zero stands for any.
@@ -43,9 +43,10 @@ void componentDensity(const Columns& points, const double* component, double fre
 // Turns `shares` into each component's share of each point, [component][point], and writes the mixture's log density.
 inline void mixtureDensity(const Columns& points, const Mixture& mixture, double freedom, float* shares, float* out) {
   const std::size_t count = mixture.components();
-  const auto density = points.dimensions == kSourceDimensions ? componentDensity<kSourceDimensions>
-                       : points.dimensions == kSkyDimensions  ? componentDensity<kSkyDimensions>
-                                                              : componentDensity<0>;
+  const auto density = points.dimensions == kSourceDimensions     ? componentDensity<kSourceDimensions>
+                       : points.dimensions == kMeasuredDimensions ? componentDensity<kMeasuredDimensions>
+                       : points.dimensions == kSkyDimensions      ? componentDensity<kSkyDimensions>
+                                                                  : componentDensity<0>;
   for (std::size_t k = 0; k < count; ++k) density(points, mixture.component(k), freedom, shares + k * points.stride);
   for (std::size_t p = 0; p < points.stride; p += kLanes) {
     Floats top = splat(kNothing), sum{};
@@ -105,6 +106,7 @@ Moments momentsIn(const Columns& points, const float* weights, const float* shar
 // Of the points, each weighted by its weight times its share.
 inline Moments moments(const Columns& points, const float* weights, const float* share) {
   if (points.dimensions == kSourceDimensions) return momentsIn<kSourceDimensions>(points, weights, share);
+  if (points.dimensions == kMeasuredDimensions) return momentsIn<kMeasuredDimensions>(points, weights, share);
   if (points.dimensions == kSkyDimensions) return momentsIn<kSkyDimensions>(points, weights, share);
   return momentsIn<0>(points, weights, share);
 }

@@ -10,12 +10,6 @@
 namespace golum {
 namespace {
 
-struct FitSettings {
-  double perComponent;  // effective samples that each component should rest on
-  double mostComponents;
-  double freedom;  // the fewer degrees, the heavier the tails
-};
-
 constexpr FitSettings kWholeSkyFit{30, 1, 6}, kColdFit{150, 4, 12}, kWarmFit{150, 24, 6}, kWarmSkyFit{30, 32, 4};
 constexpr FitSettings kSourceFit{150, 24, 12}, kBroadFit{60, 4, 4}, kPatchFit{100, 24, 12}, kSkyFit{30, 32, 6};
 
@@ -57,6 +51,7 @@ Points joinPoints(const std::vector<Set>& sets, PointsOf pointsOf) {
 }
 
 std::vector<double> logDensity(const Proposal& proposal, const Points& points, const Task& task) {
+  if (proposal.size() == 1) return logDensity(proposal[0].mixture, points, task);
   std::vector<double> total(points.count, kLogZero);
   for (const auto& [share, mixture] : proposal) addLogs(total, logDensity(mixture, points, task), std::log(share));
   return total;
@@ -102,6 +97,12 @@ ProposalDraws drawFrom(const Proposal& proposal, double offset, const std::vecto
   Points points = pickPoints(joinPoints(sets, [](const Points& set) -> const Points& { return set; }), order);
   std::vector<double> density = logDensity(proposal, points, task);
   return {std::move(points), std::move(density)};
+}
+
+Proposal fitProposal(const Points& points, const std::vector<double>& logWeights, double leastSize,
+                     const FitSettings& settings, const FitSeeds& seeds, const Task& task) {
+  const Tempered tempered = temper(std::vector<double>(points.count), logWeights, leastSize, 0);
+  return {{1, Fitter(seeds, task)(points, normalised(tempered.logWeights), settings)}};
 }
 
 Proposals firstProposals(const Points& priorSky, const Points& source, const std::optional<Points>& sky,

@@ -43,6 +43,16 @@ struct FitSeed {
 constexpr std::size_t kMostFits = 6;
 using FitSeeds = std::array<FitSeed, kMostFits>;
 
+struct FitSettings {
+  double perComponent;  // effective samples that each component should rest on
+  double mostComponents;
+  double freedom;  // the fewer degrees, the heavier the tails
+};
+
+// One mixture. The weights are first tempered to an effective size of `leastSize`, if they have less.
+Proposal fitProposal(const Points& points, const std::vector<double>& logWeights, double leastSize,
+                     const FitSettings& settings, const FitSeeds& seeds, const Task& task);
+
 // With `sky`, the weighted points are samples near which the posterior is expected. Without, they are from the prior.
 Proposals firstProposals(const Points& priorSky, const Points& source, const std::optional<Points>& sky,
                          const std::vector<double>& logWeights, const FitSeeds& seeds, const Task& task);

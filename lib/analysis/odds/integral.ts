@@ -20,7 +20,8 @@ import { growTogether } from '../pair/growth.js';
 import { pairSettings } from '../pair/options.js';
 import type { PreparedEvent } from '../pair/prepared.js';
 import { ratioOfRun } from '../pair/refine.js';
-import { allLoud, ifSampleable } from '../sampler/problem.js';
+import { guideFor } from '../sampler/guide.js';
+import { ifSampleable, reachOf } from '../sampler/problem.js';
 import { samplerDoubts } from '../sampler/run.js';
 import { sample } from '../sampler/sampler.js';
 import { lensShaped, spinShaped } from './guide.js';
@@ -109,10 +110,9 @@ async function bySampler(
 ): Promise<Integral> {
   const prior = spinShaped(guide.prior, lensing.population[0]);
   const events = images.map(({ event }) => event);
-  const nearTriggers = allLoud(images.map(({ logBayesFactor }) => logBayesFactor));
   const run = await sample(
-    { events, waveform: sharedWaveform(events), parameters: 'relative', firstMorse: guide.firstMorse, nearTriggers },
-    { ...settings, stage: 'Refining the odds', stream: 'odds' },
+    { events, waveform: sharedWaveform(events), parameters: 'relative', firstMorse: guide.firstMorse, reach: reachOf(images) },
+    { ...settings, guide: await guideFor(images, analysis), stage: 'Refining the odds', stream: 'odds' },
     { ...analysis, prior },
   );
   const ratio = { ...ratioOfRun(run, images), ...judge(samplerDoubts('the refinement of the odds', run)) };

@@ -57,6 +57,8 @@ export const delaysOf = (events: readonly Alone[]): number[] =>
 
 /** The samples that are weighed: at first, and then if the odds could matter. Other models get a quarter as many. */
 const SAMPLES = { first: 1200, most: 5000 };
+/** Samples beyond so many for each effective one are mostly repeats. */
+const [REPEATS, FEWEST_SAMPLES] = [2, 400];
 
 function thinned(posterior: JointPosterior, count: number): JointPosterior {
   const rows = new Uint32Array(Math.min(count, rowCount(posterior.samples))).map((_, row) => row);
@@ -90,9 +92,11 @@ export async function posteriorOdds(set: EventSet, model: OddsModel, analysis: A
   const { population, lens } = model;
   const lensing = lensingOf(population, lens, delaysOf(events));
   const unrelated = asUnrelated(events, population);
-  const first = posterior && weigh(thinned(posterior, SAMPLES.first), lensing);
+  const worth = Math.max(FEWEST_SAMPLES, Math.ceil(REPEATS * (posterior?.ratio.effective_samples ?? 0)));
+  const few = Math.min(SAMPLES.first, worth);
+  const first = posterior && weigh(thinned(posterior, few), lensing);
   const matters = first && first.ceiling - unrelated.logValue >= (more?.effort.floor ?? NEGLIGIBLE);
-  const size = matters ? SAMPLES.most : SAMPLES.first;
+  const size = matters ? SAMPLES.most : few;
   const own = posterior && matters ? weigh(thinned(posterior, size), lensing, first.outlook) : first;
   const outlook = own?.outlook ?? outlookOf(lensing, events[0].binaries, events[0].logWeights);
   const found: Integral | undefined = more

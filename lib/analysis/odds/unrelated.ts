@@ -1,6 +1,7 @@
 /** The odds' denominator: each event as a merger of its own, with the population's rate in place of the prior. */
 import type { Mergers } from '../../model/population/mergers.js';
 import { redshiftAt } from '../../model/population/universe.js';
+import { remembered } from '../../model/remembered.js';
 import { evenly, selectRows } from '../../model/source/parameters.js';
 import { Random } from '../../model/statistics/random.js';
 import { effectiveSize, logMeanExp, mean, resample } from '../../model/statistics/statistics.js';
@@ -70,7 +71,7 @@ type Account = Omit<Unrelated, 'logValue'> & { logMeans: number[] };
 const accounts = new WeakMap<Alone, WeakMap<Mergers[], Account>>();
 
 function accountOf(alone: Alone, population: Mergers[]): Account {
-  const own = accounts.get(alone) ?? accounts.set(alone, new WeakMap()).get(alone)!;
+  const own = remembered(accounts, alone, () => new WeakMap());
   if (own.has(population)) return own.get(population)!;
   const total = new Float64Array(alone.logWeights.length);
   const logMeans = population.map((mergers) => {

@@ -18,6 +18,15 @@ const allowance = (effectiveSamples: number, logBayesFactor: number): number =>
 /** In ln C. Matches that no sample meets have been poor ones, so they alone do not keep a pair above the usual floor. */
 const BEST_HIDDEN_MATCH = -1;
 
+/**
+ * The same for a guided refinement that is under way, whose samples reach the tails of both events. `sampled` is the higher
+ * of the directions' values.
+ */
+export function ceilingWhileRefining(logRatio: number, effectiveSamples: number, sampled: number): number {
+  const own = Math.max(logRatio, sampled - 2) + 0.3 + 6 / Math.sqrt(effectiveSamples);
+  return effectiveSamples < ENOUGH_SAMPLES ? Math.max(own, Math.min(logRatio + DEEPEST_SHORTFALL, BEST_HIDDEN_MATCH)) : own;
+}
+
 /** The highest that the pair's true ln C could be, as far as the samples used so far can tell. */
 export function ceiling(directions: readonly Direction[]): number {
   const fainter = Math.min(...directions.map(({ to }) => to.logBayesFactor));

@@ -1,5 +1,5 @@
 /** One value from the directions, and the doubts that their weights raise. */
-import { logMeanExp, logSumExp } from '../../model/statistics/statistics.js';
+import { HEAVY_TAIL, logMeanExp, logSumExp } from '../../model/statistics/statistics.js';
 import { doubt, judge, type Doubt, type Judgement } from '../../model/trust.js';
 import { failureDoubts } from '../sampler/run.js';
 import type { DirectionSummary } from './direction.js';
@@ -18,7 +18,6 @@ export function ratioIn(result: CoherenceRatio): CoherenceRatio {
 
 /** With fewer effective samples than this, the spread of the weights says little about the error. */
 export const ENOUGH_SAMPLES = 100;
-const HEAVY_TAIL = 0.7;
 /** One heavy weight makes an error of about one, which would excuse any gap. */
 const LARGEST_EXCUSE = 0.4;
 /** Fewer than between refinements, since a false alarm here only calls for one. */
@@ -34,6 +33,12 @@ type Value = Pick<CoherenceRatio, 'log_coherence_ratio' | 'log_coherence_ratio_e
 export const agree = (a: Value, b: Value, errors = 4): boolean =>
   Math.abs(a.log_coherence_ratio - b.log_coherence_ratio) <=
   0.1 + errors * Math.hypot(a.log_coherence_ratio_error, b.log_coherence_ratio_error);
+
+/** A starved direction is expected to fall short of a better value. It is not expected to come out higher. */
+export function contradicts(direction: DirectionSummary, value: Value, errors?: number): boolean {
+  const surer = { ...direction, log_coherence_ratio_error: Math.min(direction.log_coherence_ratio_error, LARGEST_EXCUSE) };
+  return !agree(value, surer, errors) && (direction.log_coherence_ratio > value.log_coherence_ratio || isSound(direction));
+}
 
 /** The paper's symmetric value: the plain mean of C. */
 export const symmetricMean = (directions: readonly DirectionSummary[]): number =>
@@ -82,10 +87,8 @@ function weightDoubts(best: DirectionSummary, other?: DirectionSummary): Doubt[]
     return [doubt('few-samples', message)];
   }
   if (!other) return [];
-  // A starved direction is expected to fall short. It is not expected to come out higher.
   const gap = other.log_coherence_ratio - best.log_coherence_ratio;
-  const surer = { ...other, log_coherence_ratio_error: Math.min(other.log_coherence_ratio_error, LARGEST_EXCUSE) };
-  if (agree(best, surer, DIRECTION_ERRORS) || (gap < 0 && !isSound(other))) return [];
+  if (!contradicts(other, best, DIRECTION_ERRORS)) return [];
   const differ = `the directions differ by ${Math.abs(gap).toFixed(2)} in ln C, more than their errors allow`;
   return [doubt('directions-disagree', `${differ}, so one has missed part of the posterior; refinement settles it`)];
 }

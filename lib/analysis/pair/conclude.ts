@@ -14,7 +14,7 @@ import { grow } from './growth.js';
 import type { PairSettings } from './options.js';
 import { imagePriors } from './plan.js';
 import { isExact, type PreparedEvent } from './prepared.js';
-import { decide, refine, type RefinementSummary } from './refine.js';
+import { decide, refine, type Refinement, type RefinementSummary } from './refine.js';
 import { singleOf } from './single.js';
 
 export interface PairSummary extends CoherenceRatio, LensingSummary, Partial<PosteriorOdds> {
@@ -81,12 +81,17 @@ function typeIIProbabilities({ n_phase, delta_n }: Samples): [number, number] {
   return [share(n_phase), share(n_phase.map((n, row) => n + delta_n[row]))];
 }
 
-/** The result from directions that have been grown, refined if the settings call for it. */
+/** Those that have a sample inside the prior, with their summaries. */
+export const startsOf = (directions: readonly Direction[]): { direction: Direction; summary: DirectionSummary }[] =>
+  directions.filter(({ hasWeight }) => hasWeight).map((direction) => ({ direction, summary: direction.summary() }));
+
+/** The result from directions that have been grown. Unless its refinement is `made`, it is refined if the settings call for it. */
 export async function concludePair(
   images: readonly PreparedEvent[],
   all: readonly Direction[],
   { nested, refining, posteriorSamples: size }: PairSettings,
   analysis: Analysis,
+  made?: Refinement,
 ): Promise<PairResult> {
   const events = images.map(({ event }) => event);
   const directions = all.filter(({ hasWeight }) => hasWeight);
@@ -96,11 +101,11 @@ export async function concludePair(
     );
   }
   if (nested) for (const direction of directions) await direction.sampleNested(nested.livePoints);
-  const summaries = directions.map((direction) => direction.summary());
+  const starts = startsOf(directions);
+  const summaries = starts.map(({ summary }) => summary);
   const ratio = combine(summaries);
   const decision = decide(ratio, images, refining);
-  const starts = directions.map((direction, i) => ({ direction, summary: summaries[i] }));
-  const refinement = decision.refine ? await refine(starts, images, refining.goal, analysis) : undefined;
+  const refinement = made ?? (decision.refine ? await refine(starts, images, refining, analysis) : undefined);
   const samples =
     refinement?.posterior.draw(size) ?? pooledPosterior(directions, shares(summaries), size, analysis.seed);
   const exact = isExact(images);

@@ -6,6 +6,7 @@ import type { CalibratedSegment, LensPoints, NestedRun, Table } from '../../engi
 import { sharedWaveform } from '../../event/waveform.js';
 import { drawCalibration } from '../../model/detectors/calibration.js';
 import type { WaveformSettings } from '../../model/detectors/segment.js';
+import { remembered } from '../../model/remembered.js';
 import { rowCount, selectRows, type Samples } from '../../model/source/parameters.js';
 import { Random } from '../../model/statistics/random.js';
 import { distinctWeights, drawsOf, type DistinctWeights } from '../../model/statistics/repeats.js';
@@ -17,7 +18,7 @@ import {
   paretoShape,
   resample,
 } from '../../model/statistics/statistics.js';
-import { logDensityAt } from '../../model/statistics/tabulated.js';
+import { logDensityAt, type TabulatedDensity } from '../../model/statistics/tabulated.js';
 import type { Analysis } from '../analysis.js';
 import { DirectionPlan, type ImagePriors } from './plan.js';
 import type { PreparedEvent } from './prepared.js';
@@ -66,6 +67,9 @@ const HIDES_MATCHES = 8;
 /** A catalogue starts many directions from one event, and they share its order. */
 const orders = new WeakMap<Samples, { seed: number; order: Uint32Array }>();
 
+/** Likewise their points from the lensing prior. */
+const priorDraws = new WeakMap<TabulatedDensity, Map<string, LensPoints>>();
+
 function orderOf({ samples }: PreparedEvent, seed: number): Uint32Array {
   if (orders.get(samples)?.seed !== seed)
     orders.set(samples, { seed, order: new Random(seed, 'order').permutation(rowCount(samples)) });
@@ -82,6 +86,7 @@ export class Direction {
   private draws: Draws[] = [];
   private nested?: NestedRun;
   private merged?: DistinctWeights;
+  private summed?: DirectionSummary;
   private taken = 0;
   private failed = 0;
 
@@ -96,7 +101,9 @@ export class Direction {
     this.plan = new DirectionPlan(from, to.event.segment.triggerTime, priors, analysis.prior);
     this.order = orderOf(from, analysis.seed);
     this.weights = new Float64Array(this.order.length);
-    this.priorPoints = this.drawPriorPoints();
+    const { ratio, halfWindow, reverse } = this.plan;
+    const drawn = remembered(priorDraws, ratio, () => new Map());
+    this.priorPoints = remembered(drawn, `${analysis.seed} ${halfWindow} ${reverse}`, () => this.drawPriorPoints());
   }
 
   get used(): number {
@@ -171,10 +178,11 @@ export class Direction {
     const { prior, logWeights } = this.plan.rowPrior(rows);
     const weights = (await table.integrate(prior)).map((integral, j) => integral + logWeights[j] + toCommon[j]);
     const sums = await table.sums(this.priorPoints, toCommon);
-    sums.forEach((sum, i) => (this.priorSums[i] = logSumExp([this.priorSums[i], sum])));
+    if (this.taken === 0) this.priorSums.set(sums);
+    else sums.forEach((sum, i) => (this.priorSums[i] = logSumExp([this.priorSums[i], sum])));
     this.weights.set(weights, this.taken);
     this.taken += table.rows;
-    this.merged = undefined;
+    this.merged = this.summed = undefined;
 
     // The batch's share of the evidence can only shrink from here, so this many draws are enough.
     const total = logSumExp(weights);
@@ -201,7 +209,7 @@ export class Direction {
         seed: this.random('nested').bits(),
       });
       if (run.rows.length === 0) return;
-      this.nested = run;
+      [this.nested, this.summed] = [run, undefined];
       this.draws = [
         { samples: Uint32Array.from(run.rows, (row) => this.order[row]), points: run.points, logWeight: 0 },
       ];
@@ -236,6 +244,10 @@ export class Direction {
   }
 
   summary(): DirectionSummary {
+    return (this.summed ??= this.summarise());
+  }
+
+  private summarise(): DirectionSummary {
     const { priorSums, nested, distinct, plan, failed } = this;
     const sizes = Array.from(
       { length: PRIOR_POINTS },

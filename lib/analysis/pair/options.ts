@@ -90,6 +90,8 @@ export interface Refining {
   when: 'auto' | 'never' | 'always';
   floor: number;
   goal: Goal;
+  /** Whether both events' posteriors may guide it. */
+  guided: boolean;
 }
 
 export interface PairSettings {
@@ -122,6 +124,7 @@ export function pairSettings(options: PairOptions): PairSettings {
     refining: {
       when: reversePrior === 'mirrored' ? 'never' : refine,
       floor: complete.refineFloor,
+      guided: direction === 'both',
       goal: { ...goal, effectiveSamples: targetEss ?? 2000 },
     },
     posteriorSamples: complete.posteriorSamples,

@@ -1,5 +1,6 @@
 /** Prepares events: each is verified by itself, and then all are brought to one waveform model and one form. */
 import type { Event } from '../../event/event.js';
+import { remembered } from '../../model/remembered.js';
 import { evenly } from '../../model/source/parameters.js';
 import { logMeanExp } from '../../model/statistics/statistics.js';
 import { doubt, withInherited } from '../../model/trust.js';
@@ -99,9 +100,7 @@ async function underModel(
 const versions = new WeakMap<PreparedEvent, Map<string, Promise<PreparedEvent>>>();
 
 function version(prepared: PreparedEvent, key: string, make: () => Promise<PreparedEvent>): Promise<PreparedEvent> {
-  const known = versions.get(prepared) ?? versions.set(prepared, new Map()).get(prepared)!;
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key)!;
+  return remembered(remembered(versions, prepared, () => new Map()), key, make);
 }
 
 /** Events in order of arrival, all under the earliest one's waveform model, and all lensed if one calls for that. */

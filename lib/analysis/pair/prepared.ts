@@ -3,6 +3,7 @@ import type { Event } from '../../event/event.js';
 import type { Samples, WeightedSamples } from '../../model/source/parameters.js';
 import { effectiveSize, logMeanExp } from '../../model/statistics/statistics.js';
 import type { Doubt } from '../../model/trust.js';
+import type { Sketch } from '../sampler/sketch.js';
 
 export interface PreparedEvent {
   event: Event;
@@ -24,6 +25,8 @@ export interface PreparedEvent {
   exact?: boolean;
   /** Whether we reproduce the event's stored likelihoods. Undefined if it has none. */
   consistent?: boolean;
+  /** A catalogue keeps it with the event. Otherwise it is made when it is needed. */
+  sketch?: Sketch;
   warnings: string[];
   doubts: Doubt[];
 }

@@ -1,14 +1,16 @@
 /** One round of the sampler: draw from the proposals, and weigh each draw by its marginal likelihood. */
+import { debuglog } from 'node:util';
 import type { Coordinates, Points } from '../../engine/coordinates.js';
 import type { RowProgress } from '../../engine/engine.js';
-import { DRAWS_PER_ROW, marginalise, type ImagePrior } from '../../engine/marginal.js';
+import { DRAWS_PER_ROW, marginalise, type ImagePrior, type SkyProposal } from '../../engine/marginal.js';
 import type { NativeEngine } from '../../engine/native.js';
-import { drawFrom, type Proposals } from '../../engine/proposals.js';
+import { drawFrom, type Drawn, type Proposals } from '../../engine/proposals.js';
 import { drawCalibration } from '../../model/detectors/calibration.js';
 import { InputError } from '../../model/errors.js';
 import { laterMorse, withImages } from '../../model/lens/images.js';
-import { pick, selectRows, type Columns, type Samples } from '../../model/source/parameters.js';
+import { pick, rowCount, selectRows, type Columns, type Samples } from '../../model/source/parameters.js';
 import { Random } from '../../model/statistics/random.js';
+import { effectiveSize, logSumExp } from '../../model/statistics/statistics.js';
 import { tabulate, tabulateLog } from '../../model/statistics/tabulated.js';
 import type { Analysis } from '../analysis.js';
 import { skyCoordinates, sourceCoordinates } from './coordinates.js';
@@ -31,20 +33,28 @@ export interface Batch {
   calibrationSeed: number;
 }
 
-const POOL_SIZE = 16_384;
+/** Sky points for a batch: so many for each row, within these limits. */
+const POOL = { each: 4, least: 8192, most: 16_384 };
 
-/** In seconds. */
-const TRIGGER_ACCURACY = 0.1;
+const trace = debuglog('golum');
 
-/** How far from its trigger a later image is sought, in seconds. */
-export function laterWindow({ events, parameters, nearTriggers }: Problem, { prior }: Analysis): number {
-  if (events.length === 1 || parameters === 'observed') return 0;
-  const { minimum, maximum } = prior.source.factors.geocent_time;
-  if (nearTriggers) return Math.max(TRIGGER_ACCURACY, -minimum, maximum);
-  return Math.max(-(minimum + prior.lensing.delayWindow[0]), maximum + prior.lensing.delayWindow[1]);
+/** NODE_DEBUG=golum prints a line for each batch. */
+export function traceBatch(stage: string, how: string, { size, logPosterior, logProposal }: Batch): void {
+  if (!trace.enabled) return;
+  const weights = logPosterior.map((value, i) => value - logProposal[i]);
+  const [effective, logEvidence] = [effectiveSize(weights), logSumExp(weights) - Math.log(size)];
+  trace('%s: %d draws %s: %s effective, ln B %s', stage, size, how, effective.toFixed(1), logEvidence.toFixed(2));
 }
 
-function imagePrior(problem: Problem, analysis: Analysis): ImagePrior {
+/** How far from its trigger a later image is sought, in seconds. */
+export function laterWindow({ events, parameters, reach }: Problem, { prior }: Analysis): number {
+  if (events.length === 1 || parameters === 'observed') return 0;
+  const { minimum, maximum } = prior.source.factors.geocent_time;
+  const whole = Math.max(-(minimum + prior.lensing.delayWindow[0]), maximum + prior.lensing.delayWindow[1]);
+  return Math.min(whole, Math.max(reach ?? Infinity, -minimum, maximum));
+}
+
+export function imagePrior(problem: Problem, analysis: Analysis): ImagePrior {
   const [{ parameters, firstMorse }, { prior }] = [problem, analysis];
   const { luminosity_distance, geocent_time, phase } = prior.source.factors;
   for (const [name, { minimum, maximum }] of Object.entries({ geocent_time, phase })) {
@@ -70,7 +80,7 @@ export class Evaluator {
   private readonly prior: ImagePrior;
 
   constructor(
-    private readonly problem: Problem,
+    readonly problem: Problem,
     analysis: Analysis,
   ) {
     this.native = analysis.native;
@@ -84,26 +94,25 @@ export class Evaluator {
     return this.problem.events.map(({ segment }, image) => drawCalibration(segment, count, new Random(seed, image)));
   }
 
+  /** Draws from the proposals, and weighs the draws. */
+  async evaluate({ source, sky }: Proposals, size: number, effort: number, random: Random, progress?: RowProgress): Promise<Batch> {
+    const drawn = await drawFrom(this.native, source, size, random);
+    const drawnSky = await drawFrom(this.native, sky, Math.min(POOL.most, Math.max(POOL.least, POOL.each * size)), random);
+    const { columns, logPrior } = this.sky.parameters(drawnSky.points);
+    const logWeight = logPrior.map((value, i) => Math.max(-1e30, value - drawnSky.logDensity[i]));
+    return this.weigh(drawn, { pool: { ...columns, logWeight } }, effort, random, progress);
+  }
+
   /** Each step of `effort`, from 0, doubles the inner sum's terms and spreads them wider. */
-  async evaluate(
-    { source, sky }: Proposals,
-    size: number,
-    effort: number,
-    random: Random,
-    progress?: RowProgress,
-  ): Promise<Batch> {
+  async weigh(drawn: Drawn, sky: SkyProposal, effort: number, random: Random, progress?: RowProgress): Promise<Batch> {
     const { native, problem } = this;
-    const drawn = await drawFrom(native, source, size, random);
     const { columns, logPrior } = this.source.parameters(drawn.points);
+    const size = logPrior.length;
     const inside = new Uint32Array(size).map((_, row) => row).filter((row) => logPrior[row] > -Infinity);
     if (inside.length === 0) throw new InputError('no draw fell inside the prior; widen it');
 
-    const drawnSky = await drawFrom(native, sky, POOL_SIZE, random);
-    const pool = this.sky.parameters(drawnSky.points);
-    const logWeight = pool.logPrior.map((value, i) => Math.max(-1e30, value - drawnSky.logDensity[i]));
-
     const screened = 64 * (1 + problem.events.length) * (effort >= 3 ? 2 : 1);
-    const evaluated = 4 * (1 + problem.events.length) * 2 ** effort;
+    const evaluated = ('maps' in sky ? 2 : 4) * (1 + problem.events.length) * 2 ** effort;
     const calibrationSeed = random.bits();
     const calibration = this.calibration(calibrationSeed, inside.length);
     const { logLikelihoods, terms, draws } = await marginalise(
@@ -112,7 +121,7 @@ export class Evaluator {
         waveform: problem.waveform,
         images: problem.events.map(({ segment }, image) => ({ segment, calibration: calibration[image] })),
         sources: selectRows(columns, inside),
-        pool: { ...pool.columns, logWeight },
+        ...sky,
         prior: this.prior,
         screened,
         evaluated,
@@ -121,7 +130,6 @@ export class Evaluator {
       },
       progress,
     );
-    const { sky: chosen, ...rest } = draws;
     return {
       size,
       points: drawn.points.map((column) => pick(column, inside)),
@@ -129,8 +137,8 @@ export class Evaluator {
       logProposal: pick(drawn.logDensity, inside),
       effort,
       terms,
-      draws: { ...rest, ...selectRows(pool.columns, chosen) },
-      groups: Math.floor(POOL_SIZE / screened),
+      draws,
+      groups: 'pool' in sky ? Math.floor(rowCount(sky.pool) / screened) : inside.length,
       calibrationSeed,
     };
   }

@@ -57,20 +57,25 @@ function pool(batches: readonly Batch[], worth: readonly number[]): Evidence {
   };
 }
 
+/** The oldest batches are dropped only if they do more harm than good. */
+export function pooledByWorth(batches: readonly Batch[], worth: readonly number[]): Evidence {
+  let chosen = pool([...batches], worth);
+  for (let from = 1; from < batches.length - 1 && from <= batches.length / 2; from++) {
+    const later = pool(batches.slice(from), worth.slice(from));
+    if (later.effectiveSamples > 1.5 * chosen.effectiveSamples) chosen = later;
+  }
+  return chosen;
+}
+
 /**
  * Each batch is an unbiased estimate by itself. Its share is set by the batches before it, since a share that followed
- * its own weights would discount exactly the rare heavy ones. The oldest are dropped only if they do more harm than good.
+ * its own weights would discount exactly the rare heavy ones.
  */
 export function pooledEvidence(batches: readonly Batch[], first: number): Evidence {
   let best = 0;
   const expected = batches.map((_, b) => (best = Math.max(best, b >= first ? efficiency(batches[b - 1]) : 0, 1e-4)));
   const worth = batches.map(({ size }, b) => size * expected[b]);
-  let chosen = pool(batches.slice(first), worth.slice(first));
-  for (let from = first + 1; from < batches.length - 1 && from <= (first + batches.length) / 2; from++) {
-    const later = pool(batches.slice(from), worth.slice(from));
-    if (later.effectiveSamples > 1.5 * chosen.effectiveSamples) chosen = later;
-  }
-  return chosen;
+  return pooledByWorth(batches.slice(first), worth.slice(first));
 }
 
 export const evidenceOf = (batch: Batch): Evidence => pool([batch], [1]);

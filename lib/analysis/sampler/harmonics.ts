@@ -1,6 +1,7 @@
 /** The sampler integrates over the orbital phase by turning a waveform's harmonics. Not every model allows that. */
 import type { ComplexArray } from '../../engine/engine.js';
 import { frequenciesOf } from '../../engine/projection.js';
+import { remembered } from '../../model/remembered.js';
 import type { Samples } from '../../model/source/parameters.js';
 import { Random } from '../../model/statistics/random.js';
 import type { Analysis } from '../analysis.js';
@@ -12,11 +13,16 @@ const PHASE = 1;
 
 const powerOf = ({ real, imag }: ComplexArray): number => real.reduce((sum, re, k) => sum + re ** 2 + imag[k] ** 2, 0);
 
+/** A catalogue asks for every pair. */
+const passed = new WeakMap<object, Set<string>>();
+
 /** Throws unless h(phase) is the sum of h_m(0) exp(i m phase) over m = 1 to 4, for a source from the prior. */
 export async function checkHarmonics(
   { events: [event], waveform }: Problem,
   { native, prior }: Analysis,
 ): Promise<void> {
+  const [known, key] = [remembered(passed, native, () => new Set()), JSON.stringify(waveform)];
+  if (known.has(key)) return;
   const source = prior.source.draw(1, new Random('harmonics'));
   const at = (phase: number): Samples => ({ ...source, phase: Float64Array.of(phase) });
   const frequencies = frequenciesOf(event.segment);
@@ -30,7 +36,7 @@ export async function checkHarmonics(
       rest.imag[k] -= real[k] * sin + imag[k] * cos;
     }
   });
-  if (powerOf(rest) <= TOLERANCE * whole) return;
+  if (powerOf(rest) <= TOLERANCE * whole) return void known.add(key);
   const obstacle = `${waveform.approximant} does not turn with the orbital phase as harmonics 1 to 4 do, which sampling from strain needs`;
   throw new UnsampleableError(
     obstacle,

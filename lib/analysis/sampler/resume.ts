@@ -3,7 +3,8 @@ import type { Checkpoints } from '../../store/checkpoint.js';
 import type { Analysis } from '../analysis.js';
 import type { Batch } from './batch.js';
 import type { Problem } from './problem.js';
-import { sample, type SamplerResult, type SamplerSettings } from './sampler.js';
+import type { SamplerResult, SamplerSettings } from './result.js';
+import { sample } from './sampler.js';
 
 export function sampleResumably(
   problem: Problem,

@@ -8,7 +8,7 @@ import { doubt, type Doubt } from '../../model/trust.js';
 import type { Analysis } from '../analysis.js';
 import { shareOf } from '../lensing-summary.js';
 import type { Problem } from './problem.js';
-import type { SamplerResult } from './sampler.js';
+import type { SamplerResult } from './result.js';
 
 export interface SamplerSummary {
   /** Against noise. */

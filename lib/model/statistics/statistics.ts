@@ -45,6 +45,9 @@ export function logMeanError(logWeights: ArrayLike<number>): number {
   return count < 2 ? 1 : Math.sqrt(Math.max(0, count / Math.max(1, effectiveSize(logWeights)) - 1) / (count - 1));
 }
 
+/** The Pareto shape from which weights are not to be trusted. */
+export const HEAVY_TAIL = 0.7;
+
 /**
  * The shape k of a generalised Pareto fit to the largest weights (Vehtari et al., arXiv:1507.02646, with the estimator
  * of Zhang and Stephens 2009). Above 0.7 the weights' mean is not to be trusted. Undefined for under 25 weights.

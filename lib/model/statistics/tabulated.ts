@@ -1,5 +1,6 @@
 /** Densities as tables, the form in which the engine takes a prior. */
 import type { Distribution } from '../priors/distribution.js';
+import { remembered } from '../remembered.js';
 
 /** The log density at evenly spaced points from `low` to `high`, linear between them. Equal ends fix the variable. */
 export interface TabulatedDensity {
@@ -28,19 +29,25 @@ function table(low: number, high: number, logDensity: (x: number) => number): Ta
 const upperEnd = (prior: Distribution): number =>
   Number.isFinite(prior.maximum) ? prior.maximum : prior.quantile(1 - TAIL);
 
+/** A catalogue asks for the same few tables for every pair. */
+const tables = new WeakMap<Distribution, Map<string, TabulatedDensity>>();
+const once = (prior: Distribution, key: string, make: () => TabulatedDensity): TabulatedDensity =>
+  remembered(remembered(tables, prior, () => new Map()), key, make);
+
 export function tabulate(prior: Distribution): TabulatedDensity {
   const low = Number.isFinite(prior.minimum) ? prior.minimum : prior.quantile(TAIL);
-  return table(low, upperEnd(prior), (x) => prior.logDensity(x));
+  return once(prior, '', () => table(low, upperEnd(prior), (x) => prior.logDensity(x)));
 }
 
 /** The density of ln((x / unit)^power), for a positive x with the given prior. */
 export function tabulateLog(prior: Distribution, power = 1, unit = 1): TabulatedDensity {
   const smallest = prior.minimum > 0 ? prior.minimum : Math.max(prior.quantile(TAIL), TAIL * upperEnd(prior));
   const ends = [smallest, upperEnd(prior)].map((x) => power * Math.log(x / unit));
-  return table(Math.min(...ends), Math.max(...ends), (y) => {
+  const logDensity = (y: number): number => {
     const x = unit * Math.exp(y / power);
     return prior.logDensity(x) + Math.log(x / Math.abs(power));
-  });
+  };
+  return once(prior, `${power} ${unit}`, () => table(Math.min(...ends), Math.max(...ends), logDensity));
 }
 
 export function logDensityAt({ low, high, logValues }: TabulatedDensity, x: number): number {
