@@ -1,6 +1,5 @@
 /** The original GOLUM, bilby and LALSimulation against us, on the same input. */
 import { NativeEngine } from '../lib/engine/native.js';
-import { writeAtomically } from '../lib/store/atomic.js';
 import { keyOf, readCached, writeStored } from '../lib/store/stored.js';
 import { pairLikelihood, type PairSummary, type RelativePoint } from '../lib/index.js';
 import { Random } from '../lib/model/statistics/random.js';
@@ -64,21 +63,26 @@ async function spinTaylorRow(workload: Workload, lal: NativeEngine): Promise<Row
 type RivalRun = RivalTimings & { peak: RelativePoint };
 
 /** Without a stand-in the original takes an hour, so that run is kept in the cache, and made once for each problem. */
-async function rivalRun(workload: Workload, python: string, sizes: typeof SIZES.full, peak: RelativePoint): Promise<RivalRun> {
+async function rivalRun(
+  workload: Workload,
+  python: string,
+  sizes: typeof SIZES.full,
+  peak: RelativePoint,
+): Promise<RivalRun> {
   const { first, second, delay } = workload;
   const samples = workload.samples(first.posterior!.samples.psi.length);
   const problem = {
-    ...{ segment: second.segment, waveform: first.waveform, samples: { ...samples, n_phase: samples.psi.map(() => 0) } },
+    ...{
+      segment: second.segment,
+      waveform: first.waveform,
+      samples: { ...samples, n_phase: samples.psi.map(() => 0) },
+    },
     ...{ delay, sizes, folder: cachePath('bench', 'original'), distanceTable: cachePath('bench', 'distance.npz') },
   };
-  const [file, kept] = ['problem', `original-${keyOf(problem)}`].map((name) => cachePath('bench', `${name}.json`));
+  const kept = cachePath('bench', `original-${keyOf(problem)}.json`);
   const known = readCached<RivalRun>(kept);
   if (known) return known;
-  await writeAtomically(
-    file,
-    JSON.stringify({ ...problem, peak }, (_, value: unknown) => (value instanceof Float64Array ? [...value] : value)),
-  );
-  const run = { ...runRivals(python, file), peak };
+  const run = { ...runRivals(python, { ...problem, peak }), peak };
   if (!sizes.standIn) await writeStored(kept, run);
   return run;
 }

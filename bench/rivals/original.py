@@ -1,4 +1,4 @@
-"""Times the original GOLUM, and bilby's marginalised likelihood, on the problem in a JSON file. Prints JSON.
+"""Times the original GOLUM, and bilby's marginalised likelihood, on one problem. JSON in, JSON out.
 
 The original is set up as in its own examples, with the priors that let it shorten its table. Times are CPU seconds.
 """
@@ -10,6 +10,7 @@ import time
 
 import bilby
 import numpy as np
+from conditioned import interferometers, sampling_rate, waveform_generator
 from golum.pe.likelihood import GravitationalWaveTransientImage2
 from golum.pe.prior import MorseFactorDifference
 from golum.tools.utils import reweighting_event_1
@@ -17,11 +18,9 @@ from golum.tools.waveformmodels import lensed_bbh_model
 from scipy.special import logsumexp
 
 bilby.core.utils.logger.setLevel("ERROR")
-with open(sys.argv[1]) as file:
-    problem = json.load(file)
+problem = json.load(sys.stdin)
 segment, waveform, sizes = problem["segment"], problem["waveform"], problem["sizes"]
-duration = segment["duration"]
-rate = 2 ** int(np.ceil(np.log2(2 * waveform["maximumFrequency"])))
+rate = sampling_rate(waveform)
 samples = {name: np.array(column) for name, column in problem["samples"].items()}
 
 
@@ -31,37 +30,8 @@ def timed(work):
     return time.process_time() - start, result
 
 
-def interferometer(data):
-    """Our conditioned data as it is, so that both sides have the same input and no window factor."""
-    frequencies = (data["firstBin"] + np.arange(len(data["psd"]))) / duration
-    strain = np.zeros(int(duration * rate / 2) + 1, dtype=complex)
-    strain[data["firstBin"]:data["firstBin"] + len(frequencies)] = np.array(data["real"]) + 1j * np.array(data["imag"])
-    detector = bilby.gw.detector.get_empty_interferometer(data["name"])
-    detector.minimum_frequency, detector.maximum_frequency = frequencies[0], frequencies[-1]
-    psd = np.array([np.inf if value is None else value for value in data["psd"]])
-    detector.power_spectral_density = bilby.gw.detector.PowerSpectralDensity(frequency_array=frequencies, psd_array=psd)
-    detector.set_strain_data_from_frequency_domain_strain(strain, rate, duration, segment["startTime"])
-    return detector
-
-
-def generator(model):
-    arguments = {
-        "waveform_approximant": waveform["approximant"],
-        "reference_frequency": waveform["referenceFrequency"],
-        "minimum_frequency": waveform["minimumFrequency"],
-        "maximum_frequency": waveform["maximumFrequency"],
-    }
-    return bilby.gw.WaveformGenerator(
-        duration=duration,
-        sampling_frequency=rate,
-        frequency_domain_source_model=model,
-        parameter_conversion=bilby.gw.conversion.convert_to_lal_binary_black_hole_parameters,
-        waveform_arguments=arguments,
-    )
-
-
-detectors = [interferometer(data) for data in segment["detectors"]]
-lensed = generator(lensed_bbh_model)
+detectors = interferometers(segment, waveform)
+lensed = waveform_generator(segment, waveform, lensed_bbh_model)
 priors = bilby.core.prior.PriorDict(
     {
         "relative_magnification": bilby.core.prior.Uniform(0.1, 50),
@@ -126,7 +96,7 @@ def run_original():
     out["sampler"] = {
         "seconds": sampler_seconds,
         "calls": int(result.num_likelihood_evaluations),
-                "log_evidence": result.log_bayes_factor,
+        "log_evidence": result.log_bayes_factor,
         "error": result.log_evidence_err,
     }
     result.posterior["log_likelihood"] += likelihood.noise_log_likelihood()
@@ -143,8 +113,9 @@ def run_marginalised():
     own["geocent_time"] = bilby.core.prior.Uniform(trigger - 0.1, trigger + 0.1)
     own["luminosity_distance"] = bilby.core.prior.PowerLaw(2, 10, 10000, name="luminosity_distance")
     likelihood = bilby.gw.GravitationalWaveTransient(
-        detectors, generator(bilby.gw.source.lal_binary_black_hole), priors=own, time_marginalization=True,
-        distance_marginalization=True, distance_marginalization_lookup_table=problem["distanceTable"],
+        detectors, waveform_generator(segment, waveform, bilby.gw.source.lal_binary_black_hole), priors=own,
+        time_marginalization=True, distance_marginalization=True,
+        distance_marginalization_lookup_table=problem["distanceTable"],
     )
     count = sizes["marginalised"]
     fixed = {"geocent_time": segment["startTime"], "luminosity_distance": 1000.0}

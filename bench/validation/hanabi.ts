@@ -6,7 +6,6 @@
  *
  * hanabi is installed into the cache with python3 (3.11 works), unless GOLUM_HANABI_PYTHON names a Python that has it.
  */
-import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { openAnalysis, openImages, type Analysis } from '../../lib/analysis/analysis.js';
 import { jointPosteriorOf } from '../../lib/analysis/odds/beside.js';
@@ -27,7 +26,8 @@ import { logPriorOdds } from '../../lib/model/odds.js';
 import type { Mergers } from '../../lib/model/population/mergers.js';
 import { holds, OBSERVING_RUNS } from '../../lib/model/population/observing.js';
 import { dataPath } from '../../test/external/environment.js';
-import { cachePath, campaign, printTable, threads, type Row } from '../campaign.js';
+import { campaign, printTable, threads, type Row } from '../campaign.js';
+import { askPython, hanabiPython } from '../rivals/python.js';
 
 const PAIRS = [
   ['GW190421_213856', 'GW190731_140936'],
@@ -66,31 +66,6 @@ const powerLaw: LensModel = {
 
 /** By name: a logarithm, and its Monte Carlo error if it has one that the two sides do not share. */
 type Terms = Record<string, [value: number, error?: number]>;
-
-function installedHanabi(): string {
-  const python = cachePath('hanabi', 'bin', 'python');
-  if (spawnSync(python, ['-c', 'import importlib.metadata as m; m.version("hanabi-gw")']).status === 0) return python;
-  console.error(`Installing hanabi in ${cachePath('hanabi')}`);
-  execFileSync('python3', ['-m', 'venv', '--clear', cachePath('hanabi')]);
-  for (const words of [
-    ['-r', join(__dirname, 'hanabi.txt')],
-    ['--no-deps', 'hanabi-gw==0.4.9', 'parallel_bilby==2.0.2'],
-  ])
-    execFileSync(python, ['-m', 'pip', 'install', '-q', '--no-compile', ...words], { stdio: ['ignore', 2, 2] });
-  return python;
-}
-
-function fromHanabi(problem: object): Terms {
-  const input = JSON.stringify(problem, (_, value: unknown) => (value instanceof Float64Array ? [...value] : value));
-  const python = process.env.GOLUM_HANABI_PYTHON ?? installedHanabi();
-  const output = execFileSync(python, ['-W', 'ignore', join(__dirname, 'hanabi_terms.py')], {
-    input,
-    encoding: 'utf8',
-    stdio: ['pipe', 'pipe', 2],
-    env: { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1', TQDM_DISABLE: '1' },
-  });
-  return JSON.parse(output) as Terms;
-}
 
 async function selectionTerms(mergers: Mergers, analysis: Analysis): Promise<Terms> {
   const observing = await loadObserving({ selection: dataPath('observing'), observing: [RUN] }, []);
@@ -143,7 +118,7 @@ async function compare(folder: string): Promise<Row[]> {
     Object.assign(ours, terms);
     pairs.push(pair);
   }
-  const theirs = fromHanabi({
+  const theirs = askPython<Terms>(hanabiPython(), join(__dirname, 'hanabi_terms.py'), {
     pairs,
     prior: analysis.prior.text,
     delays: [SHORTEST, LONGEST],

@@ -119,12 +119,14 @@ export function settingsOf(options: Partial<CatalogSettings>): CatalogSettings {
   return settings;
 }
 
-/** Of a lensed posterior. Its samples only screen and guide: a pair for which they are too few is refined. */
-const LENSED_SAMPLES = 1000;
+/** Of a posterior that is made again, as lensed or under another model. Its samples only screen and guide: a pair for which they are too few is refined. */
+const REMADE_SAMPLES = 1000;
 
 /** `maxEvaluations` limits an event's preparation too if it is given; its default is for refinement alone. */
-export const preparationOf = ({ exact, maxEvaluations }: CatalogOptions): Preparation =>
-  pairSettings({ exact, maxEvaluations, targetEss: LENSED_SAMPLES }).preparation;
+export const preparationOf = ({ exact, maxEvaluations }: CatalogOptions): Preparation => ({
+  ...pairSettings({ exact, maxEvaluations, targetEss: REMADE_SAMPLES }).preparation,
+  brief: true,
+});
 
 /** Stands for the version, and the common options that change results. */
 export const analysisKey = ({ prior, seed, computing }: Analysis): string =>

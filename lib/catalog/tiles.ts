@@ -30,10 +30,13 @@ function split([first, end]: Range, most: number): Range[] {
   return Array.from({ length: parts }, (_, part) => [edge(part), edge(part + 1)]);
 }
 
-/** The parts of `tile` that have work, with at most `side` events along each side. */
+/**
+ * The parts of `tile` that have work, with at most `side` events along each side. Those of the same later events follow each
+ * other, so that such an event is moved to an earlier one's waveform model only once.
+ */
 export function* cut(tile: Tile, side: number, isDone: IsDone): Generator<Tile> {
-  for (const earlier of split(tile.earlier, side)) {
-    for (const later of split(tile.later, side)) {
+  for (const later of split(tile.later, side)) {
+    for (const earlier of split(tile.earlier, side)) {
       if (!pendingIn({ earlier, later }, isDone).next().done) yield { earlier, later };
     }
   }

@@ -8,6 +8,7 @@ import { ceiling } from '../analysis/pair/ceiling.js';
 import type { Direction } from '../analysis/pair/direction.js';
 import { sharingGroups } from '../analysis/pair/growth.js';
 import { matchImages } from '../analysis/pair/prepare.js';
+import type { PreparedEvent } from '../analysis/pair/prepared.js';
 import { inLanes, planBudget } from './budget.js';
 import type { Catalogue } from './catalogue.js';
 import { loadPrepared, type CatalogEvent } from './events.js';
@@ -26,6 +27,8 @@ const [FIRST_ROUND_SHARE, ROUNDS_SHARE, REFINED_SHARE] = [0.25, 0.35, 0.9];
 class Worker {
   private readonly policy: Policy;
   private readonly finisher: Finisher;
+  /** The last tile's events. */
+  private prepared = new Map<CatalogEvent, PreparedEvent>();
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -85,9 +88,9 @@ class Worker {
 
   /** `report` is told what share of the work is done. */
   async run(pairs: CatalogEvent[][], report: (share: number) => void): Promise<void> {
-    const prepared = new Map(
-      [...new Set(pairs.flat())].map((event) => [event, loadPrepared(this.catalogue.out, event)]),
-    );
+    const load = (event: CatalogEvent): PreparedEvent =>
+      this.prepared.get(event) ?? loadPrepared(this.catalogue.out, event);
+    const prepared = (this.prepared = new Map([...new Set(pairs.flat())].map((event) => [event, load(event)])));
     let trials = new Array<Trial>(pairs.length);
     await inLanes([...pairs.entries()], this.lanes, async ([index, [a, b]], lane) => {
       const own = [prepared.get(a)!, prepared.get(b)!];
@@ -96,7 +99,11 @@ class Worker {
         ids: [a.id, b.id],
         images: own,
         directions: [],
-        course: { rounds: [], exhausted: false, ...(own.some(({ consistent }) => consistent === false) && { unrefinable: true }) },
+        course: {
+          rounds: [],
+          exhausted: false,
+          ...(own.some(({ consistent }) => consistent === false) && { unrefinable: true }),
+        },
       };
       trials[index] =
         typeof matched === 'string'
@@ -139,9 +146,15 @@ class Worker {
     await this.screenUnderLenses(rough.filter(({ pair }) => pair.stage === 'screened' && couldMatter(pair)));
     const settled = rough.filter(({ pair }) => !couldMatter(pair));
     journal.append(settled.map(({ trial: { ids, course }, pair }) => ({ ids, course, pair })));
-    await inLanes(rough.filter(({ pair }) => couldMatter(pair)), this.lanes, async (own, lane) => {
-      journal.append([await this.finisher.finishRough(own, lane).catch((error) => failed(own.trial, messageOf(error)))]);
-    });
+    await inLanes(
+      rough.filter(({ pair }) => couldMatter(pair)),
+      this.lanes,
+      async (own, lane) => {
+        journal.append([
+          await this.finisher.finishRough(own, lane).catch((error) => failed(own.trial, messageOf(error))),
+        ]);
+      },
+    );
   }
 }
 

@@ -11,6 +11,7 @@ namespace {
 constexpr int kReach = 12;
 constexpr double kPassband = 0.38;  // with this reach, interpolation is good to 3e-5
 constexpr double kRingdown = 0.03;  // seconds allowed for the signal after its merger
+constexpr double kOnNode = 1e-9;    // in steps
 // The 44 mode passes a frequency when the 22 mode passes half of it. Post-Newtonian terms add up to a fifth.
 double signalLength(double chirpMass, double frequency) { return 1.2 * chirpTime(chirpMass, frequency / 2); }
 
@@ -47,8 +48,9 @@ std::vector<Stretch> stretches(const Image& image, const DetectorData& detector,
   std::vector<Stretch> result;
   for (std::size_t bin = 0; bin < count; ++bin) {
     const double f = frequencyOf(image, detector, bin);
-    double step = 0;
-    for (const Level& level : levels) step = f >= level.low && f <= level.high ? level.step : step;
+    const auto level =
+        std::find_if(levels.rbegin(), levels.rend(), [f](const Level& own) { return f >= own.low && f <= own.high; });
+    const double step = level == levels.rend() ? 0 : level->step;
     if (result.empty() || result.back().step != step) result.push_back({bin, bin, step});
     ++result.back().last;
   }
@@ -71,29 +73,34 @@ std::vector<double> nodesOf(const Image& image, const DetectorData& detector, co
 void addStretch(const Image& image, const DetectorData& detector, const Stretch& stretch,
                 const std::vector<double>& frequencies, SincKernel& kernel, DetectorWeights& out) {
   const std::vector<double> nodes = nodesOf(image, detector, stretch);
-  std::vector<std::complex<double>> data(nodes.size());
-  std::vector<double> noise(nodes.size());
+  std::vector<float> re(nodes.size()), im(nodes.size()), noise(nodes.size());
+  const double perBin = stretch.step == 0 ? 1 : 1 / (image.duration * stretch.step);
+  const double start = stretch.step == 0 ? 0 : (frequencyOf(image, detector, stretch.first) - nodes[0]) / stretch.step;
   for (std::size_t bin = stretch.first; bin < stretch.last; ++bin) {
-    const double position = stretch.step == 0 ? static_cast<double>(bin - stretch.first)
-                                              : (frequencyOf(image, detector, bin) - nodes[0]) / stretch.step;
-    const auto below = static_cast<std::size_t>(position);
+    const double position = start + static_cast<double>(bin - stretch.first) * perBin;
+    const auto below = static_cast<std::size_t>(position + kOnNode);
     const double fraction = position - static_cast<double>(below);
-    if (fraction == 0) {
-      data[below] += detector.data[bin];
-      noise[below] += detector.noise[bin];
+    const auto x = static_cast<float>(detector.data[bin].real()), y = static_cast<float>(detector.data[bin].imag());
+    const auto power = static_cast<float>(detector.noise[bin]);
+    if (fraction < kOnNode) {
+      re[below] += x;
+      im[below] += y;
+      noise[below] += power;
       continue;
     }
-    std::size_t node = below + 1 - kReach;
-    for (const double weight : kernel.weights(fraction)) {
-      data[node] += weight * detector.data[bin];
-      noise[node++] += weight * detector.noise[bin];
-    }
+    const float* __restrict weights = kernel.weights(fraction).data();
+    const auto spread = [&](float* __restrict to, float value) {
+      for (int i = 0; i < 2 * kReach; ++i) to[i] += weights[i] * value;
+    };
+    spread(&re[below + 1 - kReach], x);
+    spread(&im[below + 1 - kReach], y);
+    spread(&noise[below + 1 - kReach], power);
   }
   for (std::size_t i = 0, k = 0; i < nodes.size(); ++i) {
     while (frequencies[k] < nodes[i]) ++k;
-    out.data.re[k] += static_cast<float>(data[i].real());
-    out.data.im[k] += static_cast<float>(data[i].imag());
-    out.noise[k] += static_cast<float>(noise[i]);
+    out.data.re[k] += re[i];
+    out.data.im[k] += im[i];
+    out.noise[k] += noise[i];
   }
 }
 

@@ -25,7 +25,7 @@ std::size_t fftSize(const Knots& knots) {
 // A term's weights in the bins from `bin` on. Without any, that bin takes the term as it is.
 struct Spread {
   std::size_t bin;
-  const std::vector<double>* weights;
+  const std::vector<float>* weights;
 
   std::size_t end() const { return bin + (weights != nullptr ? weights->size() : 1); }
 };
@@ -104,9 +104,7 @@ TimeTransform::TimeTransform(const std::vector<double>& frequencies, const Knots
       const Spread& own = spreads[k];
       for (std::size_t bin = block.bin; bin < block.bin + kFoldBins; ++bin) {
         const bool reached = bin >= own.bin && bin < own.end();
-        foldWeights.push_back(!reached                 ? 0
-                              : own.weights != nullptr ? static_cast<float>((*own.weights)[bin - own.bin])
-                                                       : 1);
+        foldWeights.push_back(!reached ? 0 : own.weights != nullptr ? (*own.weights)[bin - own.bin] : 1);
       }
     }
   }

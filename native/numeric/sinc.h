@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <unordered_map>
 #include <vector>
 
@@ -15,12 +16,12 @@ class SincKernel {
   SincKernel(int reach, double passband) : reach_(reach), shape_(kPi * reach * (1 - 2 * passband)) {}
 
   // Weights of the samples 1 - reach to reach, for the value at `fraction`, strictly between samples 0 and 1.
-  const std::vector<double>& weights(double fraction) {
-    std::vector<double>& taps = cache_[fraction];
+  const std::vector<float>& weights(double fraction) {
+    std::vector<float>& taps = cache_[static_cast<std::uint32_t>(fraction * (1 << 30))];
     for (int i = 1 - reach_ + static_cast<int>(taps.size()); i <= reach_; ++i) {
       const double x = i - fraction;
       const double window = besselI0(shape_ * std::sqrt(1 - x * x / (reach_ * reach_))) / besselI0(shape_);
-      taps.push_back(std::sin(kPi * x) / (kPi * x) * window);
+      taps.push_back(static_cast<float>(std::sin(kPi * x) / (kPi * x) * window));
     }
     return taps;
   }
@@ -34,7 +35,7 @@ class SincKernel {
 
   int reach_;
   double shape_;
-  std::unordered_map<double, std::vector<double>> cache_;
+  std::unordered_map<std::uint32_t, std::vector<float>> cache_;
 };
 
 }  // namespace golum

@@ -69,7 +69,7 @@ describe('a catalogue', () => {
 
   test('is the same to the last digit with other threads, less memory and added events', async () => {
     const out = join(root, 'added');
-    await run(out, { threads: 3, maxMemory: 317 * 2 ** 20 }, [files.narrow, files.lensb, files.light, files.heavy]);
+    await run(out, { threads: 3, maxMemory: 318 * 2 ** 20 }, [files.narrow, files.lensb, files.light, files.heavy]);
     // The settings are remembered.
     expect(await catalog([], { out, add: [files.lensa], threads: 2 })).toMatchObject({ computed: 4, pairs: 10 });
     expect(linesOf(out)).toBe(linesOf(whole));
@@ -166,7 +166,7 @@ describe('a second run', () => {
     // The command ends itself as soon as its first pairs are on the disk.
     const hook = join(root, 'kill.cjs');
     fs.writeFileSync(hook, "require('node:fs').fdatasyncSync = () => process.kill(process.pid, 'SIGKILL');");
-    const words = ['catalog', events, '--out', out, '--threads', '1', '--max-memory', '317', ...QUICK_FLAGS];
+    const words = ['catalog', events, '--out', out, '--threads', '1', '--max-memory', '318', ...QUICK_FLAGS];
     expect(spawnSync(process.execPath, ['--require', hook, COMMAND, ...words]).signal).toBe('SIGKILL');
     const saved = savedPairs(out);
     expect([saved > 0, saved < 10]).toEqual([true, true]);

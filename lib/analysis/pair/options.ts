@@ -77,6 +77,8 @@ export interface Preparation {
   form: 'exact' | 'low-latency' | 'as-needed';
   /** Of a run for a lensed posterior. Its limit on waveforms holds for every other run too. */
   goal: Goal;
+  /** Present if a posterior under another waveform model needs no more samples than that. */
+  brief?: true;
 }
 
 /** How many of each event's samples a direction uses. */

@@ -38,7 +38,8 @@ export async function prepareEvent(event: Event, preparation: Preparation, analy
 
 /** In ln L, over a posterior. Models that differ by less are one. */
 const SAME_MODEL = 0.02;
-const CONVERTED_GOAL = { effectiveSamples: 3000, error: 0.05 };
+/** Effective samples of a posterior under another model, unless the preparation is brief. */
+const CONVERTED = { size: 3000, error: 0.05 };
 
 const modelOf = ({ waveform: { approximant, flags, modes } }: Event): object => ({ approximant, flags, modes });
 export const modelKey = ({ waveform: { approximant, flags, modes } }: Event): string =>
@@ -71,7 +72,8 @@ async function underModel(
 
   const { name, segment, notes } = event;
   const difference = `its waveform settings differ from the earliest event's (${modelDifference(prepared.event, earliest)})`;
-  const goal = { ...preparation.goal, ...CONVERTED_GOAL };
+  const effectiveSamples = preparation.brief ? preparation.goal.effectiveSamples : CONVERTED.size;
+  const goal = { ...preparation.goal, effectiveSamples, error: CONVERTED.error };
   const convert = async (): Promise<PreparedEvent> => {
     const settings = {
       goal,
@@ -100,7 +102,11 @@ async function underModel(
 const versions = new WeakMap<PreparedEvent, Map<string, Promise<PreparedEvent>>>();
 
 function version(prepared: PreparedEvent, key: string, make: () => Promise<PreparedEvent>): Promise<PreparedEvent> {
-  return remembered(remembered(versions, prepared, () => new Map()), key, make);
+  return remembered(
+    remembered(versions, prepared, () => new Map()),
+    key,
+    make,
+  );
 }
 
 /** Events in order of arrival, all under the earliest one's waveform model, and all lensed if one calls for that. */

@@ -57,10 +57,10 @@ function pool(batches: readonly Batch[], worth: readonly number[]): Evidence {
   };
 }
 
-/** The oldest batches are dropped only if they do more harm than good. */
-export function pooledByWorth(batches: readonly Batch[], worth: readonly number[]): Evidence {
+/** The oldest batches, up to `droppable` of them but never the last two, are dropped only if they do more harm than good. */
+export function pooledByWorth(batches: readonly Batch[], worth: readonly number[], droppable: number): Evidence {
   let chosen = pool([...batches], worth);
-  for (let from = 1; from < batches.length - 1 && from <= batches.length / 2; from++) {
+  for (let from = 1; from < batches.length - 1 && from <= droppable; from++) {
     const later = pool(batches.slice(from), worth.slice(from));
     if (later.effectiveSamples > 1.5 * chosen.effectiveSamples) chosen = later;
   }
@@ -75,7 +75,7 @@ export function pooledEvidence(batches: readonly Batch[], first: number): Eviden
   let best = 0;
   const expected = batches.map((_, b) => (best = Math.max(best, b >= first ? efficiency(batches[b - 1]) : 0, 1e-4)));
   const worth = batches.map(({ size }, b) => size * expected[b]);
-  return pooledByWorth(batches.slice(first), worth.slice(first));
+  return pooledByWorth(batches.slice(first), worth.slice(first), (batches.length - first) / 2);
 }
 
 export const evidenceOf = (batch: Batch): Evidence => pool([batch], [1]);

@@ -34,7 +34,8 @@ async function learn({ batches, logWeights }: Evidence, { native }: Analysis, ra
 
 /** The draws with a weight, as the start of an adaptive run. */
 function startFrom({ batches, logWeights }: Evidence, evaluator: Evaluator): WeightedSamples {
-  const weighty = (values: Float64Array): Uint32Array => Uint32Array.from(values.keys()).filter((row) => values[row] > -Infinity);
+  const weighty = (values: Float64Array): Uint32Array =>
+    Uint32Array.from(values.keys()).filter((row) => values[row] > -Infinity);
   const samples = joinRows(batches.map((batch) => evaluator.samples(batch, weighty(batch.logPosterior))));
   return { samples, logWeights: pick(logWeights, weighty(logWeights)) };
 }
@@ -49,7 +50,7 @@ export async function sampleGuided(
   const [batches, worth]: [Batch[], number[]] = [[], []];
   let learnt: Proposal = [];
   let size = givesUp ? SMALLEST_BATCH : Math.min(4 * SMALLEST_BATCH, Math.floor(goal.evaluations / 2));
-  for (let evaluations = 0, needed = goal.effectiveSamples / EFFICIENT; ; ) {
+  for (let evaluations = 0, needed = goal.effectiveSamples / EFFICIENT; ;) {
     const random = new Random(analysis.seed, stream, 'guided', batches.length);
     const progress = analysis.progress(stage, Math.ceil(evaluations + Math.max(size, needed)), evaluations);
     const drawn = await drawGuided(analysis.native, { ...guide.source, learnt }, size, random);
@@ -59,7 +60,8 @@ export async function sampleGuided(
     worth.push(size * (learnt.length > 0 ? LEARNT_WORTH : 1));
     if (!batches[0].logPosterior.some(Number.isFinite)) return { evaluations };
 
-    const found = pooledByWorth(batches, worth);
+    // A batch may go only if the mixtures that were fitted to it have taken its place.
+    const found = pooledByWorth(batches, worth, learnt.length > 0 ? Infinity : 0);
     const end = (ending: Ending): SamplerResult =>
       resultOf(found, ending, evaluations, evaluator, () => new Random(analysis.seed, stream, 'posterior'));
     const shortfall = shortfallOf(found, goal);
@@ -69,10 +71,19 @@ export async function sampleGuided(
     if (left < SMALLEST_BATCH) return end('exhausted');
 
     const [overall, recent] = [found.effectiveSamples / found.logWeights.length, efficiency(batches.at(-1)!)];
-    if (evaluations >= FAIR_TRIAL && Math.max(overall, recent) < HOPELESS && left > FAIR_TRIAL) return { start: startFrom(found, evaluator), evaluations };
+    if (evaluations >= FAIR_TRIAL && Math.max(overall, recent) < HOPELESS && left > FAIR_TRIAL)
+      return { start: startFrom(found, evaluator), evaluations };
     // A heavy tail gets half as many draws again to show itself.
     needed = shortfall > 0 ? (1.05 * shortfall) / Math.max(overall, Math.min(recent, EFFICIENT)) : evaluations / 2;
-    if (evaluations >= ENOUGH_TO_LEARN && (learnt.length > 0 || overall < EFFICIENT)) learnt = await learn(found, analysis, random);
-    size = Math.ceil(Math.min(Math.max(needed, SMALLEST_BATCH), Math.max(2*SMALLEST_BATCH, GROWTH * evaluations), LARGEST_BATCH, left));
+    if (evaluations >= ENOUGH_TO_LEARN && (learnt.length > 0 || overall < EFFICIENT))
+      learnt = await learn(pooledByWorth(batches, worth, 0), analysis, random);
+    size = Math.ceil(
+      Math.min(
+        Math.max(needed, SMALLEST_BATCH),
+        Math.max(2 * SMALLEST_BATCH, GROWTH * evaluations),
+        LARGEST_BATCH,
+        left,
+      ),
+    );
   }
 }
