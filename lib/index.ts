@@ -89,6 +89,7 @@ export {
   type Single,
 } from './model/source/parameters.js';
 export type { Interval } from './model/statistics/statistics.js';
+export type { DetectorTrace, EventTraces } from './model/traces.js';
 export { DOUBTS, type Doubt, type DoubtCode, type Judgement } from './model/trust.js';
 export { readRun, type StoredRun } from './read-run.js';
 export type { ReportFiles, ReportOptions } from './report/page.js';

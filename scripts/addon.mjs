@@ -28,9 +28,9 @@ export function buildAddon() {
   if (changed('build/Makefile') < Math.max(changed('binding.gyp'), changed('native/sources.txt'))) {
     const local = localHeaders() ? [`--nodedir=${localHeaders()}`] : [];
     // A checkout has its own node-gyp; an installed package uses npm's.
-    const gyp = ['node_modules/node-gyp/bin/node-gyp.js', process.env.npm_config_node_gyp].find(
-      (path) => path && existsSync(path),
-    );
+    const script = 'node_modules/node-gyp/bin/node-gyp.js';
+    const npms = join(dirname(process.execPath), '../lib/node_modules/npm', script);
+    const gyp = [script, process.env.npm_config_node_gyp, npms].find((path) => path && existsSync(path));
     run(...(gyp ? [process.execPath, gyp] : ['node-gyp']), 'configure', '--silent', ...local);
   }
   run('make', '-s', '-C', 'build', `-j${jobs()}`);

@@ -1,5 +1,6 @@
-// On installation: keeps a binary that loads on this system, and otherwise builds one from source.
-import { spawnSync } from 'node:child_process';
+// Builds the addon in an installed package that has no binary for this system. The library runs it when it first needs the
+// addon, so that installing needs no script.
 import { buildAddon } from './addon.mjs';
 
-if (spawnSync(process.execPath, ['-e', "require('node-gyp-build')('.')"]).status !== 0) buildAddon();
+console.error('golum has no binary for this system, and builds one now. That takes a few minutes, once.');
+buildAddon();

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { run } from './addon.mjs';
 
 /** The file beside each binary that holds the hash of its sources. */
 export const STAMP = 'sources.sha256';
@@ -16,6 +17,12 @@ export function sourceHash(root = '.') {
 
 export const isCurrent = (folder) =>
   existsSync(join(folder, STAMP)) && readFileSync(join(folder, STAMP), 'utf8') === sourceHash();
+
+/** For these processors, on this kind of system. */
+export function makeMissingPrebuilds(arches) {
+  const missing = arches.filter((arch) => !isCurrent(`prebuilds/${process.platform}-${arch}`));
+  if (missing.length > 0) run(process.execPath, 'scripts/prebuild.mjs', ...missing);
+}
 
 export const OLDEST_GLIBC = '2.28';
 

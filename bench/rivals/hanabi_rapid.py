@@ -1,6 +1,7 @@
 """The work that hanabi's rapid mode does for each sample, in both directions of a pair. JSON in, JSON out.
 
 Its reading of bilby_pipe's files, its search for type II twins and its tables of distance are left out of the time.
+Its waveform cache is off: with it, each image type's phase is added to the last one's, and a later type III is lost.
 """
 
 import contextlib
@@ -49,7 +50,8 @@ def direction(start: int) -> Record:
         row["psi"] += np.pi / 2 * (row["image_type"] == 3)
     began = time.process_time()
     found = [
-        sample_time_dist_marginalized(row, [0, 1], suffix, list(row), OWN, types, base, [None, other])[0] for row in rows
+        sample_time_dist_marginalized(row, [0, 1], suffix, list(row), OWN, types, base, [None, other], False)[0]
+        for row in rows
     ]
     log_mean = logsumexp(found) - np.log(len(found)) - other.noise_log_likelihood()
     return {"seconds": time.process_time() - began, "log_coherence_ratio": log_mean - target["logBayesFactor"]}

@@ -24,7 +24,8 @@ def phases_of(event: Record, folder: str) -> Any:
     samples = bilby.gw.conversion.generate_component_masses(pd.DataFrame(event["samples"]))
     names = [detector["name"] for detector in segment["detectors"]]
     settings = waveform["referenceFrequency"], sampling_rate(waveform), segment["duration"], waveform["approximant"]
-    return postprocess_phase(ParameterEstimationInput(samples, *settings, names), label=event["name"], output_dir=folder)
+    given = ParameterEstimationInput(samples, *settings, names)
+    return postprocess_phase(given, superevent_name=event["name"], label="golum", output_dir=folder)
 
 
 with contextlib.redirect_stdout(sys.stderr), tempfile.TemporaryDirectory() as scratch:

@@ -4,6 +4,7 @@ import type { Event } from '../event/event.js';
 import type { ImageType } from '../model/lens/images.js';
 import { SWITCH, withDefaults, type OptionTable } from '../model/options.js';
 import { evenly, type Samples } from '../model/source/parameters.js';
+import type { EventTraces } from '../model/traces.js';
 import { judge, type Judgement } from '../model/trust.js';
 import { withRunFolder, type Output, type Run, type Workplace } from '../store/run.js';
 import {
@@ -17,6 +18,7 @@ import {
 } from './analysis.js';
 import { chooseSegment, type ChosenSegment, type Survey } from './choose-segment.js';
 import { goalOf, SAMPLER_OPTIONS, type Goal, type SamplerOptions } from './options.js';
+import { tracesOf } from './quality/traces.js';
 import { alone } from './sampler/problem.js';
 import { sampleResumably } from './sampler/resume.js';
 import {
@@ -78,6 +80,8 @@ export interface InferResult {
   samples: Samples;
   /** The event with its new posterior, ready for `pair`. */
   event: Event;
+  /** The data and the best signal, for the page. */
+  traces?: EventTraces[];
 }
 
 function typeFactors(samples: Samples, [one, two, three]: readonly number[]): InferSummary['log_bayes_factors'] {
@@ -138,7 +142,8 @@ async function sampleEvent(
   const inferred = { ...event, posterior };
   vouchFor(inferred);
   const metaData = { converged: run.converged, doubts: summary.doubts };
-  return { summary, samples, event: inferred, events: [event], ...bayesFactorOf(run), metaData };
+  const traces = await tracesOf([event], samples, analysis);
+  return { summary, samples, traces, event: inferred, events: [event], ...bayesFactorOf(run), metaData };
 }
 
 /** `event` is as `analysis` reads its file: if it has `unstated` settings, it is read again with those that suit it. */
@@ -158,6 +163,6 @@ export async function infer(input: EventInput, options: InferOptions = {}): Prom
   const [settings, output] = [inferSettings(options), outputOf(options, analysis)];
   // An event in memory may no longer be what its file gives.
   const opened = await openEvent(typeof input === 'string' ? input : { ...input, unstated: undefined }, analysis);
-  const { summary, samples, event } = await inferEvent(opened, settings, output, analysis);
-  return { summary, samples, event };
+  const { summary, samples, event, traces } = await inferEvent(opened, settings, output, analysis);
+  return { summary, samples, event, traces };
 }

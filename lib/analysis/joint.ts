@@ -6,6 +6,7 @@ import { IMAGE_TYPES, onlyType, type ImageType, type Parametrisation } from '../
 import type { PosteriorOdds } from '../model/odds.js';
 import { oneOf, withDefaults, type OptionTable } from '../model/options.js';
 import { evenly, type Samples, type Single } from '../model/source/parameters.js';
+import type { EventTraces } from '../model/traces.js';
 import { judge, type Judgement } from '../model/trust.js';
 import type { Checkpoints } from '../store/checkpoint.js';
 import { withRunFolder, type Run } from '../store/run.js';
@@ -29,6 +30,7 @@ import { modelDifference } from './pair/prepare.js';
 import type { PreparedEvent } from './pair/prepared.js';
 import { ratioOfRun } from './pair/refine.js';
 import { singleOf } from './pair/single.js';
+import { tracesOf } from './quality/traces.js';
 import { reachOf, alone, type Problem } from './sampler/problem.js';
 import { sampleResumably } from './sampler/resume.js';
 import {
@@ -84,6 +86,8 @@ export interface JointResult {
   summary: JointSummary;
   samples: Samples;
   singles?: Single[];
+  /** The data and the best signal, for the page. */
+  traces?: EventTraces[];
 }
 
 const modelNotes = (events: readonly Event[]): string[] =>
@@ -148,7 +152,8 @@ async function sampleJointly(
   const set = { images, summary, samples, priors: { firstMorse, reversePrior: 'consistent' as const } };
   Object.assign(summary, await oddsBeside(set, { refining: { when: 'auto', goal } }, model, analysis, false));
   const kept = images.map((image) => singleOf(image, analysis));
-  return { events, summary, samples, singles: kept, ...bayesFactorOf(run), morseFactor: firstMorse };
+  const traces = await tracesOf(events, samples, analysis);
+  return { events, summary, samples, traces, singles: kept, ...bayesFactorOf(run), morseFactor: firstMorse };
 }
 
 /** Joint inference of two to four images, from strain alone. */
@@ -160,8 +165,11 @@ export async function joint(inputs: readonly EventInput[], options: JointOptions
   const settings = { goal: goalOf(options), parameters, firstMorse };
   const events = await openImages(inputs, analysis);
   const model = await modelIfWanted(options, arrivalsOf(events), analysis);
-  const { summary, samples, singles } = await withRunFolder('joint', events, outputOf(options, analysis), (place) =>
-    sampleJointly(events, settings, model, place?.checkpoints, analysis),
+  const { summary, samples, singles, traces } = await withRunFolder(
+    'joint',
+    events,
+    outputOf(options, analysis),
+    (place) => sampleJointly(events, settings, model, place?.checkpoints, analysis),
   );
-  return { summary, samples, singles };
+  return { summary, samples, singles, traces };
 }

@@ -4,6 +4,7 @@ import { expected } from '../model/errors.js';
 import { relativeNames } from '../model/lens/images.js';
 import type { PosteriorOdds } from '../model/odds.js';
 import { evenly, selectRows, type Samples } from '../model/source/parameters.js';
+import type { EventTraces } from '../model/traces.js';
 import { judge } from '../model/trust.js';
 import { withRunFolder, type Run } from '../store/run.js';
 import type { ImageSummary } from '../store/summaries.js';
@@ -28,6 +29,7 @@ import { imagePriors } from './pair/plan.js';
 import { prepareImages } from './pair/prepare.js';
 import { isExact, type PreparedEvent } from './pair/prepared.js';
 import { decide, refine } from './pair/refine.js';
+import { tracesOf } from './quality/traces.js';
 import { summariseSource, type SourceSummary } from './sampler/run.js';
 
 /** The set up to and including `event`. */
@@ -55,6 +57,8 @@ export interface MultipletSummary extends CoherenceRatio, Partial<PosteriorOdds>
 export interface MultipletResult {
   summary: MultipletSummary;
   samples: Samples;
+  /** The data and the best signal, for the page. */
+  traces?: EventTraces[];
 }
 
 interface Link {
@@ -147,7 +151,15 @@ async function chain(
   const priors = imagePriors(settings.lensing, images, analysis.prior);
   Object.assign(summary, await oddsBeside({ images, summary, samples, priors }, settings, model, analysis));
   const logBayesFactor = images.reduce((sum, image) => sum + image.logBayesFactor, last.log_coherence_ratio);
-  return { events: prepared, summary, samples, logBayesFactor, logBayesFactorError: last.log_coherence_ratio_error };
+  const traces = await tracesOf(prepared, samples, analysis);
+  return {
+    events: prepared,
+    summary,
+    samples,
+    traces,
+    logBayesFactor,
+    logBayesFactorError: last.log_coherence_ratio_error,
+  };
 }
 
 /** Are three or four events images of one source? */
@@ -161,8 +173,8 @@ export async function multiplet(
   const events = await openImages(inputs, analysis);
   const model = await modelIfWanted(options, arrivalsOf(events), analysis);
   const output = outputOf(options, analysis);
-  const { summary, samples } = await withRunFolder('multiplet', events, output, () =>
+  const { summary, samples, traces } = await withRunFolder('multiplet', events, output, () =>
     chain(events, settings, model, analysis),
   );
-  return { summary, samples };
+  return { summary, samples, traces };
 }

@@ -24,7 +24,10 @@ import { directionsOf, growFor, SCREENED, type Sampled, type Trial } from './tri
 /** The pair as a refinement that gave up leaves it. Starved samples fall short, so the higher value is the nearer. */
 function screenedBy({ ratio, runs }: Refinement, { trial, pair }: Sampled): CatalogPair {
   const { images, course, bound } = trial;
-  const nearer = ratio.log_coherence_ratio > pair.log_coherence_ratio || ratio.effective_samples > pair.effective_samples ? ratio : pair;
+  const nearer =
+    ratio.log_coherence_ratio > pair.log_coherence_ratio || ratio.effective_samples > pair.effective_samples
+      ? ratio
+      : pair;
   const ceiling = course.checks!.ceilings.at(-1)!;
   return {
     ...pair,
@@ -54,7 +57,11 @@ export class Finisher {
   }
 
   /** Gives nothing if the pair cannot be refined, which its warnings then say. */
-  private async refine({ images, directions, course }: Trial, pair: CatalogPair, lane: Analysis): Promise<Refinement | undefined> {
+  private async refine(
+    { images, directions, course }: Trial,
+    pair: CatalogPair,
+    lane: Analysis,
+  ): Promise<Refinement | undefined> {
     const { refining } = this.policy.pairSettings('auto');
     const decision = decide({ ...pair, reliable: false }, images, refining);
     pair.warnings.push(...decision.warnings);
@@ -101,7 +108,11 @@ export class Finisher {
     if (refinement?.posterior.abandoned) return { trial, pair: screenedBy(refinement, { trial, pair }) };
     if (!refinement && !this.policy.isCandidate(pair)) return { trial, pair };
     const used = refinement ? directions : await this.withDraws(trial, lane);
-    return this.entryOf(await concludePair(images, used, this.policy.pairSettings('never'), lane, refinement), { trial, pair }, lane);
+    return this.entryOf(
+      await concludePair(images, used, this.policy.pairSettings('never'), lane, refinement),
+      { trial, pair },
+      lane,
+    );
   }
 
   private async entryOf(concluded: PairResult, { trial, pair: sampled }: Sampled, lane: Analysis): Promise<Entry> {
@@ -111,7 +122,13 @@ export class Finisher {
     const { model } = this.catalogue;
     // Only a candidate's folder has a place for the odds under other models.
     const saved = this.policy.isCandidate({ ...concluded.summary, stage: 'sampled' });
-    const result = await withOdds(concluded, images, settings, saved ? model : model && { ...model, alternatives: [] }, lane);
+    const result = await withOdds(
+      concluded,
+      images,
+      settings,
+      saved ? model : model && { ...model, alternatives: [] },
+      lane,
+    );
     const { odds, relative_magnification } = result.summary;
     if (odds) course.oddsRefinement = this.policy.oddsRefinement;
     const { log_coherence_ratio, log_coherence_ratio_error, refined, refinement, warnings } = result.summary;
@@ -139,7 +156,7 @@ export class Finisher {
         course.saved,
       ).slice(0, 8);
       pair.folder = `${CANDIDATES}/${[...pair.events.map(slug), key].join('-')}`;
-      await saveRun(join(this.catalogue.out, pair.folder), pairRun(result, images), this.catalogue.output);
+      await saveRun(join(this.catalogue.out, pair.folder), await pairRun(result, images, lane), this.catalogue.output);
     }
     return { ids, course, pair };
   }

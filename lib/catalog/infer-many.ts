@@ -174,6 +174,9 @@ export async function planInference(paths: readonly string[], out: string, setup
   return { tasks, skipped, request: { ...EVENTS_CLAIM, inputs, objection } };
 }
 
+/** In waveforms. A short survey of an event must not pass for its whole run. */
+const LEAST_TOTAL = 20_000;
+
 /** Makes an event's run, and saves it. */
 type Inferrer = (...parts: Parameters<typeof inferEvent>) => Promise<unknown>;
 
@@ -188,7 +191,19 @@ export async function runInference(
   const progress = setup.analysis.progress('Inferring events', pending.length);
   for (const [done, task] of pending.entries()) {
     const folder = join(out, task.folder);
-    const analysis = { ...setup.analysis, warnings: [], progress: () => progress && (() => progress(done)) };
+    let share = 0;
+    // In hundredths of an event. A run's own total is a guess that can grow, so the share only ever rises.
+    const within =
+      (total: number, before: number) =>
+      (rows: number): void => {
+        share = Math.max(share, Math.min(99, Math.floor((100 * (before + rows)) / Math.max(total, LEAST_TOTAL))));
+        progress!((100 * done + share) / 100);
+      };
+    const analysis: Analysis = {
+      ...setup.analysis,
+      warnings: [],
+      progress: (_, total, before = 0) => progress && within(total, before),
+    };
     const output = { ...setup.output, out: folder, placing: elsewhere(setup.output.placing) };
     // An earlier failure must not pass for the end of this try.
     await receipt(out, task).keep(undefined);

@@ -36,7 +36,7 @@ export interface CatalogSettings extends Pick<PairOptions, 'exact' | 'parameters
   refineFloor: number;
   /** Effective samples to reach in refinement. Default 200. */
   refineEss: number;
-  /** The most waveforms that one run of refinement may make. Default 20,000. */
+  /** The most waveforms that one run of refinement may make. Default 50,000. */
   maxEvaluations: number;
   /** Pairs with at least this ln C are candidates, and get a folder with joint samples. Default 0. */
   threshold: number;
@@ -91,7 +91,7 @@ const SETTING_OPTIONS = {
   refine: { ...oneOf('auto', 'never'), default: 'auto' as const, help: 'Make new samples when too few count' },
   refineFloor: { ...NUMBER, help: 'Pairs that cannot reach this ln C are not refined [as --floor]' },
   refineEss: { ...whole(50, 1e5), default: 200, help: 'Effective samples to reach in refinement' },
-  maxEvaluations: { ...whole(1000), default: 20_000, help: 'The most waveforms that one run of refinement may make' },
+  maxEvaluations: { ...whole(1000), default: 50_000, help: 'The most waveforms that one run of refinement may make' },
   threshold: { ...NUMBER, default: 0, help: 'Pairs with this ln C are candidates, and get a folder with samples' },
   posteriorSamples: { ...whole(100, 1e6), default: 2000, help: 'Joint samples to save for each candidate' },
   exact: { ...PAIR_OPTIONS.exact, default: false },

@@ -20,7 +20,7 @@ import { clusterOptions, parseMemory, printSubmission, reportSkipped, withCluste
 import { defineCommand } from './command.js';
 import { toFolder } from './destination.js';
 import { optionsIn, withFlags } from './flags.js';
-import { printInferred } from './infer.js';
+import { concludeInferred } from './infer.js';
 import { oddsInWords } from './odds-text.js';
 import { attended, print, say } from './terminal.js';
 import { field, verdict } from './text.js';
@@ -135,7 +135,7 @@ const runStep = (folder: string, step: Step): Promise<void> =>
   toFolder(outOf(folder), [], async (placing) => {
     const merged = await attended((hooks) => runJob(folder, step, { ...placing, ...hooks }));
     if (!merged) say(step === 'prepare' ? 'The events are prepared' : `Shard ${step} is done`);
-    else if (merged.summary.command === 'infer') printInferred(merged.summary, merged.out, false);
+    else if (merged.summary.command === 'infer') await concludeInferred(merged.summary, merged.out, placing, merged);
     else await conclude(merged.summary, merged.out, placing, merged);
   });
 

@@ -53,6 +53,7 @@ const COMMANDS: [usage: string | string[], description: string | false, load: ()
     'Send the shards that failed to the cluster again',
     async () => (await import('./cluster.js')).resubmitCommand,
   ],
+  ['likelihood <a> <b>', false, async () => (await import('./likelihood.js')).likelihoodCommand],
   ['job <folder> <step>', false, async () => (await import('./catalog.js')).jobCommand],
   [
     'simulate [file]',

@@ -3,14 +3,12 @@ import type { PairSummary } from '../analysis/pair/conclude.js';
 import { PAIR_OPTIONS, type PairOptions } from '../analysis/pair/options.js';
 import { reweightName, saveReweight } from '../analysis/pair/original.js';
 import { pair } from '../analysis/pair/pair.js';
-import { reportFiles } from '../report/files.js';
-import { placingOf } from '../store/hold.js';
 import { defineCommand } from './command.js';
-import { toFolder } from './destination.js';
 import { EVENT, optionsIn, withFlags } from './flags.js';
 import { oddsLines } from './odds-text.js';
-import { attended, print, say } from './terminal.js';
+import { print, say } from './terminal.js';
 import { field, lensingLines, verdict, withError } from './text.js';
+import { REPORT_FLAG, runAndReport } from './with-report.js';
 
 function pairLines(summary: PairSummary): string[] {
   const typeII = summary.type_ii_probability?.map((chance, i) => `${summary.events[i]} ${(100 * chance).toFixed(1)}%`);
@@ -40,24 +38,24 @@ export const pairCommand = defineCommand(
         requiresArg: true,
         describe: "Also write the original GOLUM's LABEL_reweight.json, under this label",
       })
-      .option('report', { type: 'boolean', describe: 'Write report.html; --no-report leaves it out [true]' })
+      .options(REPORT_FLAG)
       .positional('a', EVENT)
       .positional('b', { ...EVENT, describe: 'Another' }),
   async (flags) => {
     const options = optionsIn<PairOptions>(PAIR_OPTIONS, flags);
     const extras = flags['reweight-json'] === undefined ? [] : [reweightName(flags['reweight-json'])];
-    const reported = flags.report !== false;
-    await toFolder(options.out, [...extras, ...(reported ? reportFiles('pair') : [])], async (placing, folder) => {
-      const { summary, samples, singles } = await attended((hooks) =>
-        pair(flags.a, flags.b, { ...options, ...placing, ...hooks }),
-      );
-      for (const name of extras) await saveReweight(folder(), name, samples, placing);
-      print(summary, flags.json, () => pairLines(summary));
-      if (reported) {
-        const { writeReport } = await import('../report/run-page.js');
-        await writeReport(folder(), { summary, samples, singles }, { ...placingOf(placing), png: false });
-      }
-      say(`Saved in ${folder()}`);
-    });
+    const folder = await runAndReport(
+      'pair',
+      { out: options.out, report: flags.report },
+      {
+        run: (place) => pair(flags.a, flags.b, { ...options, ...place }),
+        extras,
+        async tell({ summary, samples }, out, placing) {
+          for (const name of extras) await saveReweight(out, name, samples, placing);
+          print(summary, flags.json, () => pairLines(summary));
+        },
+      },
+    );
+    say(`Saved in ${folder}`);
   },
 );

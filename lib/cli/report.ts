@@ -17,6 +17,6 @@ export const reportCommand = defineCommand(
   async (flags) => {
     const options = optionsIn<ReportOptions>(REPORT_OPTIONS, flags);
     const [written] = await saving(flags.folder, (place) => report(flags.folder, { ...options, ...placingOf(place) }));
-    print(written, flags.json, () => [written.page, ...written.figures]);
+    print(written, flags.json, () => [written.page, ...written.figures, ...written.sky_maps]);
   },
 );

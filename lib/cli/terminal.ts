@@ -13,7 +13,24 @@ const printable = (line: string): string => line.replace(/[^\P{Cc}\n]/gu, '?');
 
 export const say = (line: string): boolean => process.stderr.write(`${printable(line)}\n`);
 
-async function progressDisplay(): Promise<{ show(progress: Progress): void; close(): void }> {
+interface Display {
+  show(progress: Progress): void;
+  close(): void;
+}
+
+/** For another program, under GOLUM_PROGRESS=json: a line of JSON, at most five times a second. */
+function progressAsJson(): Display {
+  let last = 0;
+  const show = ({ stage, done, total }: Progress): void => {
+    if (Date.now() - last < 200) return;
+    last = Date.now();
+    say(JSON.stringify({ stage: printable(stage), done, total }));
+  };
+  return { show, close: () => undefined };
+}
+
+async function progressDisplay(): Promise<Display> {
+  if (process.env.GOLUM_PROGRESS === 'json') return progressAsJson();
   if (!process.stderr.isTTY) {
     let last = Date.now();
     let start = { stage: '', time: last, done: 0 };

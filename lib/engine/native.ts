@@ -1,5 +1,7 @@
 /** The native backend. This is the only file that loads the addon. */
 import load from 'node-gyp-build';
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { calibrationIn } from '../model/detectors/calibration.js';
 import type { Segment, WaveformSettings } from '../model/detectors/segment.js';
@@ -28,9 +30,22 @@ function translated(error: unknown): unknown {
   return code === 'GOLUM_INPUT' ? new InputError(message) : error;
 }
 
+/** A package without a binary that loads on this system builds one from its sources, if it has them. */
+function loadAddon(): Addon {
+  const root = join(__dirname, '..', '..');
+  try {
+    return load(root) as Addon;
+  } catch (error) {
+    const script = join(root, 'scripts', 'install.mjs');
+    if (!existsSync(script) || process.env.PREBUILDS_ONLY) throw error;
+    if (spawnSync(process.execPath, [script], { cwd: root, stdio: ['ignore', 2, 2] }).status !== 0) throw error;
+    return load(root) as Addon;
+  }
+}
+
 /** Calls one of the addon's functions. */
 export function call<Result>(name: string, ...parts: unknown[]): Result {
-  addon ??= load(join(__dirname, '..', '..')) as Addon;
+  addon ??= loadAddon();
   try {
     return addon[name](...parts) as Result;
   } catch (error) {

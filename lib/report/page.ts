@@ -17,6 +17,8 @@ export interface Page {
   /** Those in the body, to be saved as files too. */
   figures: Figure[];
   script?: string;
+  /** By the names of their files. */
+  skyMaps?: Record<string, Buffer>;
 }
 
 export interface ReportOptions {
@@ -24,7 +26,7 @@ export interface ReportOptions {
   png?: boolean;
   /** Aborting it ends a wait for another run on the folder. */
   signal?: AbortSignal;
-  /** Called during such a wait. */
+  /** Called during such a wait, and for each event's page. */
   onProgress?: (progress: Progress) => void;
 }
 
@@ -38,6 +40,8 @@ export const REPORT_OPTIONS = {
 export interface ReportFiles {
   page: string;
   figures: string[];
+  /** Multi-order HEALPix FITS: the run's own, and then each event's alone. */
+  sky_maps: string[];
 }
 
 const STYLE = new Markup(`
@@ -55,6 +59,7 @@ svg { max-width: 100%; height: auto; }
 figcaption, footer { font-size: 0.9rem; color: #555; }
 footer { margin-top: 2.5rem; }
 .scroll { overflow-x: auto; }
+.wide svg { min-width: 640px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 0.25rem 0.7rem; border-bottom: 1px solid #e2e2e2; }
 th { font-weight: 600; }
@@ -68,8 +73,11 @@ input, button { font: inherit; }
 [aria-sort='descending'] button::after { content: ' ▼'; }
 `);
 
+/** In pixels. A wider figure would be too small to read on a phone, and scrolls there instead. */
+const WIDE = 700;
+
 export const figureItem = ({ svg, width, caption }: Figure): Markup =>
-  markup`<figure style="width: ${width}px">${svg}<figcaption>${caption}</figcaption></figure>\n`;
+  markup`<figure style="width: ${width}px">${width > WIDE ? markup`<div class="scroll wide" tabindex="0">${svg}</div>` : svg}<figcaption>${caption}</figcaption></figure>\n`;
 
 export const figureList = (figures: readonly Figure[]): Markup =>
   markup`<div class="figures">${figures.map(figureItem)}</div>`;
@@ -92,7 +100,7 @@ export const listSection = (heading: string, items: readonly string[], kind = 'p
   items.length > 0 &&
   markup`<h2>${heading}</h2><ul class="${kind}">${items.map((item) => markup`<li>${item}</li>`)}</ul>\n`;
 
-function documentOf({ title, body, script }: Page): string {
+export function documentOf({ title, body, script, figures }: Page): string {
   const allowed = script && `; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return markup`<!doctype html>
 <html lang="en">
@@ -107,7 +115,7 @@ function documentOf({ title, body, script }: Page): string {
 <body>
 <h1>${title}</h1>
 ${body}
-<footer>Made by golum-native ${packageVersion()}. The figures are also in the folder figures/.</footer>
+<footer>Made by golum-native ${packageVersion()}.${figures.length > 0 && ' The figures are also in the folder figures/.'}</footer>
 ${script && markup`<script>${new Markup(script)}</script>`}
 </body>
 </html>
@@ -127,9 +135,11 @@ export async function writePage(folder: string, page: Page, png: boolean, placin
     const vector = { name: figureName(name, 'svg'), data: `${code}\n` };
     return rasterise ? [vector, { name: figureName(name, 'png'), data: rasterise(code) }] : [vector];
   });
-  const files = [...figures, { name: PAGE_NAME, data: documentOf(page) }];
+  const maps = Object.entries(page.skyMaps ?? {}).map(([name, data]) => ({ name, data }));
+  const files = [...figures, ...maps, { name: PAGE_NAME, data: documentOf(page) }];
   await saveInto(folder, { owner: 'report', writes: files.map(({ name }) => name) }, placing, async (draft) => {
     for (const { name, data } of files) await writeAtomically(join(draft, name), data);
   });
-  return { page: join(folder, PAGE_NAME), figures: figures.map(({ name }) => join(folder, name)) };
+  const pathOf = ({ name }: { name: string }): string => join(folder, name);
+  return { page: join(folder, PAGE_NAME), figures: figures.map(pathOf), sky_maps: maps.map(pathOf) };
 }

@@ -1,17 +1,19 @@
 /** The report of a finished run, from its folder. */
 import { existsSync, statSync } from 'node:fs';
-import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { expected, InputError } from '../model/errors.js';
 import { checkOptions } from '../model/options.js';
-import { WriteError } from '../store/atomic.js';
+import { writeAtomically, WriteError } from '../store/atomic.js';
 import { DESTINATION, holdFolder, type Placing } from '../store/hold.js';
 import { readPairsTable } from '../store/pairs-table.js';
 import { runFolder } from '../store/run-folder.js';
-import { readRunOf, readRunSummary, type CatalogKeys } from '../store/summaries.js';
+import { readEventsSummary, readRunOf, readRunSummary, type CatalogKeys } from '../store/summaries.js';
+import type { Claim } from '../store/survey.js';
 import { likeliestFirst } from './catalog-odds.js';
 import { catalogPage } from './catalog-page.js';
-import { PAGE_NAME } from './files.js';
-import { REPORT_OPTIONS, writePage, type Page, type ReportFiles, type ReportOptions } from './page.js';
+import { eventsPage } from './events-page.js';
+import { INDEX_NAME, PAGE_NAME } from './files.js';
+import { documentOf, REPORT_OPTIONS, writePage, type Page, type ReportFiles, type ReportOptions } from './page.js';
 import { runPage, writeReport } from './run-page.js';
 
 export interface Report extends ReportFiles {
@@ -23,13 +25,16 @@ const CANDIDATE_PAGES = 20;
 
 const modified = (path: string): number => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -Infinity;
 
-/** The address of a candidate's page or, if it has no current one and is not to be given one, of its summary. */
-async function candidateLink(catalog: string, name: string, make: boolean): Promise<string> {
-  const folder = resolve(catalog, name);
-  const parts = relative(catalog, folder).split(sep);
+/**
+ * The address of the page of a run that the file `list` names or, if it has no current one and is not to be given one, of its
+ * summary.
+ */
+async function linkTo(list: string, name: string, make: boolean): Promise<string> {
+  const [parent, folder] = [dirname(list), resolve(dirname(list), name)];
+  const parts = relative(parent, folder).split(sep);
   if (isAbsolute(name) || parts[0] === '..' || parts[0] === '')
-    throw expected("a folder inside the catalogue's", 'folder', name, join(catalog, 'pairs.csv'));
-  if (!existsSync(join(folder, 'summary.json'))) throw new InputError(`${join(catalog, name)}: no summary.json`);
+    throw expected("a folder inside this file's", 'folder', name, list);
+  if (!existsSync(join(folder, 'summary.json'))) throw new InputError(`${join(parent, name)}: no summary.json`);
   let current = modified(join(folder, PAGE_NAME)) >= modified(join(folder, 'summary.json'));
   if (make && !current) {
     const summary = readRunSummary(folder);
@@ -51,7 +56,7 @@ async function readCatalogPage(folder: string, summary: CatalogKeys): Promise<[P
   for (const { event_1, event_2, folder: name } of pairs) {
     if (name === undefined) continue;
     try {
-      links.set(name, await candidateLink(folder, name, links.size < CANDIDATE_PAGES));
+      links.set(name, await linkTo(table, name, links.size < CANDIDATE_PAGES));
     } catch (error) {
       if (!(error instanceof InputError) || error instanceof WriteError) throw error;
       warnings.push(`${event_1} and ${event_2} have no link: ${error.message}`);
@@ -62,9 +67,39 @@ async function readCatalogPage(folder: string, summary: CatalogKeys): Promise<[P
   return [page, warnings];
 }
 
-/** Writes `report.html` and `figures/` into the folder of a finished `pair`, `multiplet`, `joint`, `infer` or `catalog`. */
+/** Writes `events.html` into the folder of an `infer` on many, and a page for each event that has no current one. */
+export async function reportEvents(folder: string, options: ReportOptions = {}): Promise<Report> {
+  const claim: Claim = { owner: 'index', writes: [INDEX_NAME] };
+  return holdFolder(folder, claim, options as Placing, async (held) => {
+    const summary = readEventsSummary(folder);
+    const [links, warnings] = [new Map<string, string>(), [] as string[]];
+    for (const [done, { name, folder: own }] of summary.results.entries()) {
+      options.signal?.throwIfAborted();
+      options.onProgress?.({ stage: 'Pages', done, total: summary.results.length });
+      try {
+        links.set(own, await linkTo(join(folder, 'events.json'), own, true));
+      } catch (error) {
+        if (!(error instanceof InputError) || error instanceof WriteError) throw error;
+        warnings.push(`${name} has no link: ${error.message}`);
+      }
+    }
+    const page = eventsPage({ ...summary, warnings: [...(summary.warnings ?? []), ...warnings] }, links);
+    await held.save(claim, (draft) => writeAtomically(join(draft, INDEX_NAME), documentOf(page)));
+    return { page: join(folder, INDEX_NAME), figures: [], sky_maps: [], warnings };
+  });
+}
+
+/**
+ * Writes `report.html`, `figures/` and the sky maps into the folder of a finished `pair`, `multiplet`, `joint`, `infer` or
+ * `catalog`. That of an `infer` on many gets `events.html`, and a page for each event.
+ */
 export async function report(path: string, options: ReportOptions = {}): Promise<Report> {
   const unknown = checkOptions(REPORT_OPTIONS, options);
+  if (existsSync(join(path, 'events.json')) && !existsSync(join(path, 'summary.json'))) {
+    if (options.png) throw new InputError(`${path}: png is for one run's figures; name an event's folder`);
+    const written = await reportEvents(path, options);
+    return { ...written, warnings: [...unknown, ...written.warnings] };
+  }
   const folder = runFolder(path);
   // Held from before it is read, so that the page is that of the run which it lies beside.
   return holdFolder(folder, { owner: 'report', writes: [PAGE_NAME] }, options as Placing, async (held) => {

@@ -1,8 +1,9 @@
 /** The page of one run: a pair, a multiplet, or inference from strain. */
 import { effectiveSpin } from '../analysis/sampler/run.js';
 import { doubtsIn } from '../formats/results/bilby-result.js';
-import { relativeNames } from '../model/lens/images.js';
+import { asImage, relativeNames } from '../model/lens/images.js';
 import { checkOptions } from '../model/options.js';
+import { median } from '../model/statistics/statistics.js';
 import { describeDoubt } from '../model/trust.js';
 import type { Placing } from '../store/hold.js';
 import { laterImages, oddsIn, type RunInMemory, type RunSummary } from '../store/summaries.js';
@@ -11,7 +12,10 @@ import { cornerFigure, type Variable } from './figures/corner.js';
 import { loadD3, type D3 } from './figures/d3.js';
 import type { Figure } from './figures/drawing.js';
 import { morseFigure } from './figures/morse.js';
-import { skyFigure } from './figures/sky.js';
+import { residualFigure, signalFigure } from './figures/signal.js';
+import { SkyDensity } from './figures/sky-density.js';
+import { ENOUGH, skyFigure, type NamedSky } from './figures/sky.js';
+import { skyMapName } from './files.js';
 import { markup } from './markup.js';
 import { fixed, percent, whole, withError, withInterval } from './numbers.js';
 import {
@@ -26,6 +30,7 @@ import {
   type ReportOptions,
 } from './page.js';
 import { oddsSections } from './run-odds.js';
+import { skyMapFile } from './sky-map.js';
 import { caveats, doubtsOf, verdict } from './verdict.js';
 
 function variables({ summary, samples }: RunInMemory): Variable[] {
@@ -52,12 +57,31 @@ function variables({ summary, samples }: RunInMemory): Variable[] {
   ];
 }
 
-function figuresOf(d3: D3, run: RunInMemory): Figure[] {
-  const { summary, samples, singles = [] } = run;
+/** The run's own, and then each event's alone. */
+function skiesOf({ summary, samples, singles = [] }: RunInMemory): NamedSky[] {
   const name = ['', summary.events[0], 'Both images'][summary.events.length] ?? 'All images';
+  const all = [{ name, ra: samples.ra, dec: samples.dec }, ...singles];
+  return all.map(({ name, ra, dec }) => ({ name, density: new SkyDensity(ra, dec) }));
+}
+
+/** A map from too few samples would send telescopes to the wrong place. The joint one has the first image's time. */
+function skyMapsOf({ summary, samples }: RunInMemory, skies: readonly NamedSky[]): Record<string, Buffer> {
+  const timeOf = (image: number): number => median(asImage(samples, image).geocent_time);
+  const maps = skies.flatMap(({ name, density }, i): [string, Buffer][] => {
+    if (density.effectiveSamples < ENOUGH || i > summary.events.length) return [];
+    if (i > 0) return [[skyMapName(i - 1), skyMapFile(density, name, timeOf(i - 1))]];
+    return [[skyMapName(), skyMapFile(density, summary.events.join('+'), timeOf(0))]];
+  });
+  return Object.fromEntries(maps);
+}
+
+function figuresOf(d3: D3, run: RunInMemory, [sky, ...alone]: readonly NamedSky[]): Figure[] {
+  const { summary, traces } = run;
   const figures = [
+    traces && signalFigure(d3, traces),
+    traces && residualFigure(d3, traces[0]),
     cornerFigure(d3, variables(run), summary.effective_samples),
-    skyFigure(d3, { name, ra: samples.ra, dec: samples.dec }, singles),
+    skyFigure(d3, sky, alone),
   ];
   if (summary.command === 'pair') figures.push(morseFigure(d3, summary.delta_n), convergenceFigure(d3, summary));
   return figures.filter((own) => own !== undefined);
@@ -100,7 +124,9 @@ export async function runPage(run: RunInMemory): Promise<Page> {
   const { summary } = run;
   const { events } = summary;
   const d3 = await loadD3();
-  const figures = figuresOf(d3, run);
+  const skies = skiesOf(run);
+  const [figures, skyMaps] = [figuresOf(d3, run, skies), skyMapsOf(run, skies)];
+  const mapLinks = Object.keys(skyMaps).map((name, i) => markup`${i > 0 && ', '}<a href="${name}">${name}</a>`);
   const odds = oddsIn(summary);
   const warnings = listSection('Warnings', summary.warnings ?? [], 'warnings');
   const lead = odds && oddsSections(d3, odds, events.length, warnings);
@@ -127,16 +153,17 @@ export async function runPage(run: RunInMemory): Promise<Page> {
     markup`<h2>${lead ? 'Results, if the events are images' : 'Results'}</h2>${factTable(facts(summary))}
 <p>Errors on logarithms are one standard deviation; other ranges hold 90% of the posterior.</p>\n`,
     markup`<h2>Figures</h2>${figureList(figures)}`,
+    mapLinks.length > 0 && markup`<p>Sky maps for telescopes, beside this page: ${mapLinks}.</p>\n`,
     listSection(
       'Notes',
       (summary.notes ?? []).filter((note) => !odds?.odds.notes.includes(note)),
     ),
   ];
   const title = events.length > 1 ? `${events.slice(0, -1).join(', ')} and ${events.at(-1)}` : events[0];
-  return { title, body, figures: [...(lead?.figures ?? []), ...figures] };
+  return { title, body, figures: [...(lead?.figures ?? []), ...figures], skyMaps };
 }
 
-/** Writes `report.html` and `figures/` for a result in memory. */
+/** Writes `report.html`, `figures/` and the sky maps for a result in memory. */
 export async function writeReport(folder: string, run: RunInMemory, options: ReportOptions = {}): Promise<ReportFiles> {
   checkOptions(REPORT_OPTIONS, options);
   return writePage(folder, await runPage(run), options.png ?? false, options as Placing);

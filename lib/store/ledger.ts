@@ -12,10 +12,10 @@ export interface RunName {
 }
 
 /**
- * A folder holds one `run`, and what was made from it. Beside that may lie `events`, the index of an `infer` on many, and
+ * A folder holds one `run`, and what was made from it. Beside that may lie `events`, the list of an `infer` on many, its page `index`, and
  * any number of simulations.
  */
-export type Owner = 'run' | 'report' | 'odds' | 'reweight' | 'events' | `simulate ${string}`;
+export type Owner = 'run' | 'report' | 'odds' | 'reweight' | 'events' | 'index' | `simulate ${string}`;
 
 export interface Entry {
   owner: Owner;

@@ -13,7 +13,8 @@ import { readCached, storePath } from './stored.js';
 const CURVE_ENDING = new RegExp(`_${NAME_PATTERN}_psd\\.txt$`);
 const STRAIN_NAME = new RegExp(`^[A-Z]-${NAME_PATTERN}_(\\w+)-\\d+-\\d+\\.hdf5$`);
 
-const headOf = (path: string): string => withFile(path, (descriptor) => readAt(descriptor, 0, 4096)).toString();
+const headOf = (path: string, length = 4096): string =>
+  withFile(path, (descriptor) => readAt(descriptor, 0, length)).toString();
 
 /** The content, if it is a summary laid out as golum lays it out. */
 function summaryIn(path: string): Record<string, unknown> | undefined {
@@ -34,6 +35,7 @@ const starts =
 const RUN_COMMANDS = ['pair', 'multiplet', 'joint', 'infer', 'catalog'];
 const isResult = starts(/^\{"label": .*\n"outdir": "\.",\n.*\n"version": "golum-native result 1",\n/);
 const isFigure = starts(/^<svg xmlns=.*\n role="img" aria-label=.*font-family="Helvetica, Arial, 'DejaVu Sans'/);
+const isPage = (path: string): boolean => /<footer>Made by golum-native [^]*<\/html>\n$/.test(readText(path));
 const isCurve = starts(/^# frequency_Hz psd_per_Hz\n/);
 /** With no comment and no empty line, and `last` as its last key. */
 const isEventFile = (path: string, last: RegExp): boolean => {
@@ -49,6 +51,7 @@ const FORMS: [name: RegExp, owner: Owner, fits: (path: string) => boolean][] = [
   [/^summary\.json$/, 'run', isSummaryOf(...RUN_COMMANDS)],
   [/^result\.json$/, 'run', isResult],
   [/^singles\.json$/, 'run', starts(/^\{"format_version":1,"events":\[/)],
+  [/^traces\.json$/, 'run', starts(/^\{"format_version":1,"traces":\[/)],
   [
     /^event\.yaml$/,
     'run',
@@ -64,9 +67,11 @@ const FORMS: [name: RegExp, owner: Owner, fits: (path: string) => boolean][] = [
     (path) => starts(/^event_1,event_2,log_coherence_ratio,/)(path) && isTaken(join(path, '..', 'pairs.jsonl')),
   ],
   [/^pairs\.jsonl$/, 'run', (path) => lstatSync(path).size === 0 || starts(/^\{"format_version":1,"events":\[/)(path)],
-  [/^report\.html$/, 'report', (path) => /<footer>Made by golum-native [^]*<\/html>\n$/.test(readText(path))],
+  [/^report\.html$/, 'report', isPage],
+  [/^events\.html$/, 'index', isPage],
+  [/^skymap(_\d)?\.multiorder\.fits$/, 'report', (path) => headOf(path, 8192).includes("CREATOR = 'golum-native ")],
   [
-    /^figures\/(odds|lenses|corner|sky|morse|convergence|histogram|matrix)\.(svg|png)$/,
+    /^figures\/(odds|lenses|signal|residual|corner|sky|morse|convergence|histogram|matrix)\.(svg|png)$/,
     'report',
     (path) => isFigure(path.replace(/png$/, 'svg')),
   ],

@@ -1,4 +1,4 @@
-/** Reads what a finished run left in its folder: `summary.json`, `result.json` and `singles.json`. */
+/** Reads what a finished run left in its folder: `summary.json`, `result.json`, `singles.json` and `traces.json`. */
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
@@ -7,6 +7,7 @@ import { recordOf } from '../formats/results/bilby-metadata.js';
 import { parsePythonJson } from '../formats/results/bilby-result.js';
 import { expected, InputError } from '../model/errors.js';
 import { PARAMETERS, rowCount, type Columns, type Samples, type Single } from '../model/source/parameters.js';
+import type { EventTraces } from '../model/traces.js';
 
 /** `path` is the folder, or a file in it. */
 export function runFolder(path: string): string {
@@ -29,8 +30,8 @@ function readChecked<Content>(path: string, schema: z.ZodType<Content>): Content
 }
 
 /** The schema names the keys that the caller needs; the others are given too. */
-export const readSummary = <Summary>(folder: string, schema: z.ZodType<Summary>): Summary =>
-  readChecked(join(folder, 'summary.json'), schema);
+export const readSummary = <Summary>(folder: string, schema: z.ZodType<Summary>, name = 'summary.json'): Summary =>
+  readChecked(join(folder, name), schema);
 
 const SINGLES = z.object({
   events: z.array(
@@ -49,6 +50,34 @@ const SINGLES = z.object({
 export function readSingles(folder: string): Single[] {
   const path = join(folder, 'singles.json');
   return existsSync(path) ? readChecked(path, SINGLES).events : [];
+}
+
+const range = z.tuple([z.number(), z.number()]);
+const series = z.array(z.number().min(-1e9).max(1e9)).min(2).max(1e5);
+const RESIDUAL = z
+  .object({ frequencies: z.array(z.number().positive()).min(2), snrs: z.array(series) })
+  .refine(
+    ({ frequencies, snrs }) => frequencies.length === snrs.length && frequencies[0] < frequencies.at(-1)!,
+    'expected a row for each frequency, rising',
+  );
+const TRACE = z.object({
+  name: z.string(),
+  data: series,
+  signal: series,
+  band: range,
+  snr: z.number(),
+  residual: RESIDUAL.optional(),
+});
+const TRACES = z.object({
+  traces: z
+    .array(z.object({ name: z.string(), window: range, segment: range, detectors: z.array(TRACE).min(1) }))
+    .min(1),
+});
+
+/** Versions before 0.4 saved none. */
+export function readTraces(folder: string): EventTraces[] | undefined {
+  const path = join(folder, 'traces.json');
+  return existsSync(path) ? readChecked(path, TRACES).traces : undefined;
 }
 
 /** The samples, which have the fifteen parameters and the `needed` columns, and what the run recorded of itself. */

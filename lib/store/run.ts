@@ -5,9 +5,11 @@ import type { Event } from '../event/event.js';
 import { hashInputs, inputPaths } from '../event/inputs.js';
 import type { Prior } from '../event/prior.js';
 import { formatBilbyResult } from '../formats/results/bilby-writer.js';
+import { logNoiseEvidence } from '../model/detectors/segment.js';
 import { relativeNames } from '../model/lens/images.js';
 import { describeLensing } from '../model/priors/lensing.js';
 import { PARAMETERS, type Samples, type Single } from '../model/source/parameters.js';
+import type { EventTraces } from '../model/traces.js';
 import { writeAtomically } from './atomic.js';
 import { Checkpoints } from './checkpoint.js';
 import { eventFileNames, likelihoodMetaData, writeEventFile } from './event-file.js';
@@ -15,15 +17,6 @@ import { elsewhere, holdFolder, saveInto, type Placing } from './hold.js';
 import { writeSummary } from './stored.js';
 import { Inputs, type Claim } from './survey.js';
 import { packageVersion } from './version.js';
-
-/** ln L of noise alone, -<d, d> / 2, as bilby counts it. */
-function logNoiseEvidence({ segment }: Event): number {
-  let sum = 0;
-  for (const { real, imag, psd } of segment.detectors) {
-    for (let k = 0; k < psd.length; k++) sum += (real[k] ** 2 + imag[k] ** 2) / psd[k];
-  }
-  return (-2 * sum) / segment.duration;
-}
 
 export interface Run {
   /** In order of arrival. */
@@ -37,6 +30,7 @@ export interface Run {
   morseFactor?: readonly number[];
   metaData?: Record<string, unknown>;
   singles?: readonly Single[];
+  traces?: readonly EventTraces[];
 }
 
 /** Where a command's run goes, and what it records of how it was made. */
@@ -56,6 +50,8 @@ async function writeRun(folder: string, run: Run, { prior, seed, settings }: Out
   const { events, samples, morseFactor = prior.lensing.morseFactor } = run;
   if (run.singles)
     await writeAtomically(join(folder, 'singles.json'), JSON.stringify({ format_version: 1, events: run.singles }));
+  if (run.traces)
+    await writeAtomically(join(folder, 'traces.json'), JSON.stringify({ format_version: 1, traces: run.traces }));
   const triggers = events.map(({ segment }) => segment.triggerTime);
   const priors = prior.source.describe(triggers[0]);
   if (events.length === 1) Object.assign(priors, describeCalibration(events[0].segment));
@@ -82,7 +78,7 @@ async function writeRun(folder: string, run: Run, { prior, seed, settings }: Out
     priors,
     logBayesFactor: run.logBayesFactor,
     logBayesFactorError: run.logBayesFactorError,
-    logNoiseEvidence: events.reduce((sum, event) => sum + logNoiseEvidence(event), 0),
+    logNoiseEvidence: events.reduce((sum, event) => sum + logNoiseEvidence(event.segment), 0),
     metaData: { ...(events.length === 1 && { likelihood: likelihoodMetaData(events[0]) }), ...run.metaData, golum },
   });
   await writeAtomically(join(folder, 'result.json'), result);
@@ -103,7 +99,7 @@ export function runClaim(command: string, events: readonly Event[]): Claim {
   return {
     owner: 'run',
     run: { command, events: events.map(({ name }) => name) },
-    writes: ['summary.json', 'result.json', ...own],
+    writes: ['summary.json', 'result.json', 'traces.json', ...own],
   };
 }
 

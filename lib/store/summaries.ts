@@ -4,7 +4,8 @@ import { relativeNames, type ImageType } from '../model/lens/images';
 import type { OddsDetail, PosteriorOdds } from '../model/odds';
 import type { Samples } from '../model/source/parameters';
 import type { Interval } from '../model/statistics/statistics';
-import { readRunSamples, readSingles, readSummary } from './run-folder';
+import type { EventTraces } from '../model/traces';
+import { readRunSamples, readSingles, readSummary, readTraces } from './run-folder';
 
 /** A later image against the first. Intervals are the central 90%. */
 export interface LensingSummary {
@@ -91,6 +92,8 @@ export interface CatalogKeys extends Pick<RunSummary, 'events' | 'notes' | 'warn
 const probability = z.number().min(0).max(1);
 const interval = z.object({ median: z.number(), lower: z.number(), upper: z.number() });
 const messages = z.array(z.string()).optional();
+
+const skipped = z.array(z.object({ file: z.string(), message: z.string() })).optional();
 
 const doubtList = z.array(z.object({ code: z.string(), event: z.string().optional(), message: z.string() }));
 const doubts = doubtList.optional();
@@ -189,7 +192,7 @@ const SUMMARY = z
       z.object({
         command: z.literal('catalog'),
         events: z.array(z.string()),
-        skipped: z.array(z.object({ file: z.string(), message: z.string() })).optional(),
+        skipped,
         event_doubts: doubts,
         trigger_times: z.array(z.number()).optional(),
         odds: z.object({ ...model, ...expectation, verdict: z.string(), lensed_pairs: count }).optional(),
@@ -210,6 +213,17 @@ const SUMMARY = z
 
 export const readRunSummary = (folder: string): RunSummary | CatalogKeys => readSummary(folder, SUMMARY);
 
+const EVENTS = z.object({
+  results: z.array(z.object({ name: z.string(), folder: z.string(), ...evidence, ...run })),
+  skipped,
+  warnings: messages,
+});
+
+/** The keys of the `events.json` of an `infer` on many that its page shows. */
+export type EventsKeys = z.infer<typeof EVENTS>;
+
+export const readEventsSummary = (folder: string): EventsKeys => readSummary(folder, EVENTS, 'events.json');
+
 export const oddsIn = (summary: RunSummary): OddsKeys | undefined => summary.odds && (summary as OddsKeys);
 
 export function laterImages(summary: RunSummary): ImageSummary[] {
@@ -223,6 +237,8 @@ export interface RunInMemory {
   samples: Samples;
   /** A pair's: each event's own sky position. */
   singles?: readonly { name: string; ra: ArrayLike<number>; dec: ArrayLike<number> }[];
+  /** The data and the best signal. */
+  traces?: EventTraces[];
 }
 
 /** The rest of the run that has this summary. `record` is what it recorded of how it was made. */
@@ -233,6 +249,7 @@ export function readRunOf(folder: string, summary: RunSummary): RunInMemory & { 
     summary,
     samples,
     record,
+    traces: readTraces(folder),
     ...(['pair', 'joint'].includes(summary.command) && { singles: readSingles(folder) }),
   };
 }

@@ -4,6 +4,7 @@ import { InputError } from '../../model/errors.js';
 import type { PosteriorOdds } from '../../model/odds.js';
 import { joinRows, rowCount, selectRows, type Samples, type Single } from '../../model/source/parameters.js';
 import { Random } from '../../model/statistics/random.js';
+import type { EventTraces } from '../../model/traces.js';
 import { judge } from '../../model/trust.js';
 import type { LensingSummary } from '../../store/summaries.js';
 import { eventNotes, type Analysis } from '../analysis.js';
@@ -43,6 +44,8 @@ export interface PairResult {
   /** Equally weighted: the source as the earlier image sees it, and the lensing parameters. */
   samples: Samples;
   singles: Single[];
+  /** The data and the best signal, for the page. */
+  traces?: EventTraces[];
 }
 
 export function planDirections(

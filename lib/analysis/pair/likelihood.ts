@@ -1,6 +1,7 @@
 /** GOLUM's likelihood of the lensing parameters, for use with a sampler or a lens model of one's own. */
 import { sharedWaveform } from '../../event/waveform.js';
 import { drawCalibration } from '../../model/detectors/calibration.js';
+import { logNoiseEvidence } from '../../model/detectors/segment.js';
 import { expected } from '../../model/errors.js';
 import type { Parametrisation } from '../../model/lens/images.js';
 import { whole, withDefaults, type OptionTable } from '../../model/options.js';
@@ -34,6 +35,10 @@ export interface PairLikelihood<Point> {
   readonly samples: number;
   /** The table's size in memory. */
   readonly bytes: number;
+  /** The range of `delta_t`, or of `geocent_time`, that the table holds. */
+  readonly window: readonly [number, number];
+  /** ln L_noise of the later event's data. */
+  readonly logNoiseEvidence: number;
   /** What was found of the two events that may put the likelihood off. */
   readonly doubts: Doubt[];
   at(point: Point): number;
@@ -50,9 +55,14 @@ export interface PairLikelihoodOptions extends CommonOptions {
   parameters?: Parametrisation;
 }
 
-const OPTIONS = {
+export const POINT_NAMES = {
+  relative: ['relative_magnification', 'delta_t', 'delta_n'],
+  observed: ['luminosity_distance', 'geocent_time', 'n_phase'],
+} as const;
+
+export const LIKELIHOOD_OPTIONS = {
   ...COMMON_OPTIONS,
-  samples: { ...whole(1), default: 2000 },
+  samples: { ...whole(1), default: 2000, help: 'Samples of the earlier event' },
   parameters: PARAMETERS_OPTION,
 } satisfies OptionTable<PairLikelihoodOptions>;
 
@@ -72,8 +82,8 @@ export async function pairLikelihood(
   b: EventInput,
   options: PairLikelihoodOptions = {},
 ): Promise<PairLikelihood<RelativePoint & ObservedPoint>> {
-  const analysis = await openAnalysis(options, OPTIONS);
-  const { samples, parameters } = withDefaults(OPTIONS, options);
+  const analysis = await openAnalysis(options, LIKELIHOOD_OPTIONS);
+  const { samples, parameters } = withDefaults(LIKELIHOOD_OPTIONS, options);
   const { preparation, lensing } = pairSettings({ parameters });
   const [first, second] = await openImages([a, b], analysis);
   const prepared = await verifyEvent(first, preparation.goal, analysis);
@@ -96,9 +106,7 @@ export async function pairLikelihood(
   );
 
   const middle = plan.centre + segment.triggerTime - (observed ? 0 : first.segment.triggerTime);
-  const [scaleName, timeName, morseName] = observed
-    ? (['luminosity_distance', 'geocent_time', 'n_phase'] as const)
-    : (['relative_magnification', 'delta_t', 'delta_n'] as const);
+  const [scaleName, timeName, morseName] = POINT_NAMES[parameters];
   const put = (point: RelativePoint & ObservedPoint, into: Float64Array, offset: number): void => {
     const [scale, time, morse] = [point[scaleName], point[timeName], point[morseName]];
     if (!(scale > 0)) throw expected('a positive number', scaleName, scale);
@@ -113,6 +121,8 @@ export async function pairLikelihood(
   return {
     samples: count,
     bytes: table.bytes,
+    window: [middle - plan.halfWindow, middle + plan.halfWindow],
+    logNoiseEvidence: logNoiseEvidence(segment),
     doubts: [
       ...prepared.doubts,
       ...(second.doubts ?? []),

@@ -3,6 +3,7 @@ import { withRunFolder, type Run } from '../../store/run.js';
 import { arrivalsOf, openAnalysis, openImages, outputOf, type Analysis, type EventInput } from '../analysis.js';
 import { oddsBeside } from '../odds/beside.js';
 import { modelIfWanted, type OddsModel } from '../odds/model.js';
+import { tracesOf } from '../quality/traces.js';
 import { analysePair, type PairResult } from './conclude.js';
 import { PAIR_OPTIONS, pairSettings, type PairOptions, type PairSettings } from './options.js';
 import { imagePriors } from './plan.js';
@@ -21,9 +22,15 @@ export async function withOdds(
 }
 
 /** What is saved of a pair. */
-export function pairRun({ summary, samples, singles }: PairResult, images: readonly PreparedEvent[]): Run & PairResult {
+export async function pairRun(
+  { summary, samples, singles }: PairResult,
+  images: readonly PreparedEvent[],
+  analysis: Analysis,
+): Promise<Run & PairResult> {
+  const events = images.map(({ event }) => event);
   return {
-    events: images.map(({ event }) => event),
+    events,
+    traces: await tracesOf(events, samples, analysis),
     summary,
     samples,
     singles,
@@ -38,10 +45,15 @@ export async function pair(a: EventInput, b: EventInput, options: PairOptions = 
   const settings = pairSettings(options);
   const events = await openImages([a, b], analysis);
   const model = await modelIfWanted(options, arrivalsOf(events), analysis);
-  const { summary, samples, singles } = await withRunFolder('pair', events, outputOf(options, analysis), async () => {
-    const images = await prepareImages(events, settings.preparation, analysis);
-    const result = await analysePair(images, settings, analysis);
-    return pairRun(await withOdds(result, images, settings, model, analysis), images);
-  });
-  return { summary, samples, singles };
+  const { summary, samples, singles, traces } = await withRunFolder(
+    'pair',
+    events,
+    outputOf(options, analysis),
+    async () => {
+      const images = await prepareImages(events, settings.preparation, analysis);
+      const result = await analysePair(images, settings, analysis);
+      return pairRun(await withOdds(result, images, settings, model, analysis), images, analysis);
+    },
+  );
+  return { summary, samples, singles, traces };
 }

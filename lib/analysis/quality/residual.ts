@@ -104,15 +104,10 @@ function eachDetector({ segment }: Event, test: (detector: DetectorData, d: numb
   return { doubts: findings.flatMap(([, doubts]) => doubts), detectors };
 }
 
-function subtract(from: Float64Array, values: Float64Array): void {
-  for (let k = 0; k < from.length; k++) from[k] -= values[k];
-}
-
 function testDetector(event: Event, detector: DetectorData, fitted: ComplexArray, track: Track): Findings {
   const { name } = detector;
-  const [residual, signal] = [whiten(event, detector), whiten(event, detector, fitted)];
-  subtract(residual.real, signal.real);
-  subtract(residual.imag, signal.imag);
+  const signal = whiten(event, detector, fitted);
+  const residual = whiten(event, detector).less(signal);
   const [overall, under] = [withoutLines(residual).meanPower(), powerUnder(signal, residual)];
   const { inspiral, merger, away } = searchExcesses(residual, track);
   const figures = {

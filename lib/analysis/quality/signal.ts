@@ -12,11 +12,11 @@ import type { DetectorFit } from './imbalance.js';
 const TRIED = 12;
 
 /** The row that is likeliest by the posterior's own account, and others spread through it in case that account is wrong. */
-function rowsToTry(samples: Samples): number[] {
+export function rowsToTry(samples: Samples, tried = TRIED): number[] {
   const [count, stated] = [rowCount(samples), samples.log_likelihood];
   let best = 0;
   for (let row = 1; stated && row < count; row++) if (stated[row] > stated[best]) best = row;
-  const spread = Array.from({ length: TRIED - 1 }, (_, i) => Math.floor(((i + 0.5) * count) / (TRIED - 1)));
+  const spread = Array.from({ length: tried - 1 }, (_, i) => Math.floor(((i + 0.5) * count) / (tried - 1)));
   return [...new Set([best, ...spread])];
 }
 

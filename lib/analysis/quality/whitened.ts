@@ -34,6 +34,13 @@ export class Whitened {
     return copy;
   }
 
+  less(other: Whitened): Whitened {
+    const rest = this.copy();
+    for (const part of ['real', 'imag'] as const)
+      for (let k = 0; k < rest.live.length; k++) rest[part][k] -= other[part][k];
+    return rest;
+  }
+
   frequency(k: number): number {
     return (this.firstBin + k) / this.duration;
   }

@@ -32,7 +32,7 @@ export interface ClusterOptions extends Resources {
   submit?: boolean;
   /** False leaves HTCondor's shards to a shared file system. By default all that they need, golum too, is sent to them. */
   transfer?: boolean;
-  /** Whether a catalogue's merge also writes the report. Default true. */
+  /** Whether the merge also writes the report, or the events' pages. Default true. */
   report?: boolean;
 }
 

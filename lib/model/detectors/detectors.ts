@@ -66,10 +66,15 @@ const LEAP_SECONDS = [
   551750411, 599184012, 820108813, 914803214, 1025136015, 1119744016, 1167264017,
 ];
 
+const leapSecondsBy = (gpsTime: number): number => LEAP_SECONDS.filter((leap) => gpsTime >= leap).length;
+
+export const dateOf = (gpsTime: number): Date =>
+  new Date(Date.UTC(1980, 0, 6) + Math.round(1000 * (gpsTime - leapSecondsBy(gpsTime))));
+
 /** Greenwich mean sidereal time in radians, from 0 to 2 pi (IAU 1982, with UTC for UT1). */
 export function siderealTime(gpsTime: number): number {
   const noonOf2000 = 630763200;
-  const seconds = gpsTime - noonOf2000 - LEAP_SECONDS.filter((leap) => gpsTime >= leap).length;
+  const seconds = gpsTime - noonOf2000 - leapSecondsBy(gpsTime);
   const centuries = seconds / (36525 * 86400);
   const drift = 67310.54841 + centuries * (8640184.812866 + centuries * (0.093104 - 6.2e-6 * centuries));
   const turns = (seconds + drift) / 86400;

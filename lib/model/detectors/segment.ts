@@ -47,3 +47,12 @@ export interface WaveformSettings {
   /** (l, m) pairs, when not the model's own. */
   modes?: [number, number][];
 }
+
+/** ln L of noise alone, -<d, d> / 2, as bilby counts it. */
+export function logNoiseEvidence(segment: Segment): number {
+  let sum = 0;
+  for (const { real, imag, psd } of segment.detectors) {
+    for (let k = 0; k < psd.length; k++) sum += (real[k] ** 2 + imag[k] ** 2) / psd[k];
+  }
+  return (-2 * sum) / segment.duration;
+}

@@ -22,12 +22,11 @@ import {
   stroke,
   text,
 } from './drawing.js';
-import { coordinates, Projection, SkyDensity, unitVector } from './sky-density.js';
+import { coordinates, Projection, unitVector, type SkyDensity } from './sky-density.js';
 
-export interface SkySamples {
+export interface NamedSky {
   name: string;
-  ra: ArrayLike<number>;
-  dec: ArrayLike<number>;
+  density: SkyDensity;
 }
 
 const WHOLE: Box = { x: 44, y: 14, width: 600, height: 300 };
@@ -35,7 +34,7 @@ const CLOSE: Box = { x: 668, y: 34, width: 260, height: 260 };
 const GRID = '#d4d4d4';
 const DEGREE = Math.PI / 180;
 /** With fewer effective samples than this, an area would mislead. */
-const ENOUGH = 30;
+export const ENOUGH = 30;
 
 /** Where on the page a place on the sky falls, by bisection for Mollweide's auxiliary angle. */
 function mollweide(ra: number, dec: number): Position {
@@ -175,9 +174,9 @@ function areaText(density: SkyDensity): string {
 }
 
 /** `singles` are drawn as outlines, over the `main` posterior. */
-export function skyFigure(d3: D3, main: SkySamples, singles: readonly SkySamples[]): Figure {
+export function skyFigure(d3: D3, main: NamedSky, singles: readonly NamedSky[]): Figure {
   const all = [...singles, main];
-  const densities = all.map(({ ra, dec }) => new SkyDensity(ra, dec));
+  const densities = all.map(({ density }) => density);
   const key = all.map(({ name }, i) => ({
     label: `${shortened(name, 40)}: ${areaText(densities[i])}`,
     ...(i < singles.length ? { colour: SERIES[i % SERIES.length] } : { fill: PALE }),
