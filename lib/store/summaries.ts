@@ -220,7 +220,9 @@ const EVENTS = z.object({
 });
 
 /** The keys of the `events.json` of an `infer` on many that its page shows. */
-export type EventsKeys = z.infer<typeof EVENTS>;
+export interface EventsKeys extends Pick<CatalogKeys, 'skipped' | 'warnings'> {
+  results: ({ name: string; folder: string; effective_samples: number; doubts?: DoubtKeys[] } & EvidenceKeys)[];
+}
 
 export const readEventsSummary = (folder: string): EventsKeys => readSummary(folder, EVENTS, 'events.json');
 
