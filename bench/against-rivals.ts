@@ -112,6 +112,7 @@ export async function againstRivals(
   const samplerSeconds = sizes.standIn ? calls * callSeconds : original.sampler.seconds;
   const reweightingSeconds = original.reweighting_seconds * SIZES.full.reweighting;
   const mark = (extrapolated: boolean): string => (extrapolated ? ' (extrapolated)' : '');
+  const pairMark = mark(sizes.standIn) || ' (twice one direction)';
 
   const table = await timed(async () => (await workload.table(workload.samples(ROWS))).release(), 5);
   const same = await workload.table(workload.samples(original.table.rows));
@@ -161,7 +162,7 @@ export async function againstRivals(
       whole.cpu,
       `our ln C ${summary.log_coherence_ratio.toFixed(2)}`,
       duration,
-      mark(true),
+      pairMark,
     ),
     compared(
       'Pair, evidence only, whole process',
@@ -169,7 +170,7 @@ export async function againstRivals(
       evidenceOnly.cpu,
       `${evidence}; ${Math.round(calls)} calls`,
       duration,
-      mark(true),
+      pairMark,
     ),
     compared("Marginalised likelihood of a sample (bilby's)", marginalised.seconds, perSample, mean),
     compared("Waveform (LAL's)", lalSeconds, await waveformSeconds(workload, new NativeEngine({ threads: 1 }), 1000)),

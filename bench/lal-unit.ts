@@ -8,15 +8,15 @@ import { timed } from './measure.js';
 
 const [HEAVIER, LIGHTER] = [31, 22];
 const [CHIRP_MASS, MASS_RATIO] = [(HEAVIER * LIGHTER) ** 0.6 / (HEAVIER + LIGHTER) ** 0.2, LIGHTER / HEAVIER];
-const COUNT = 40;
+const COUNT = 120;
 
 /**
  * The CPU seconds of one IMRPhenomXPHM waveform from LALSimulation with its defaults: 31 and 22 solar masses,
  * precessing, 4 s, 20 to 896 Hz. `GOLUM_PYTHON` has LALSuite.
  */
-export async function lalSeconds(): Promise<number> {
+export async function lalSeconds(threads: number): Promise<number> {
   const lalLibrary = runPython('import sys; print(sys.prefix)').trim();
-  const engine = new NativeEngine({ waveformSource: 'lal', lalLibrary, threads: 1 });
+  const engine = new NativeEngine({ waveformSource: 'lal', lalLibrary, threads });
   const random = new Random('unit');
   const sources = samplesFrom(
     Array.from({ length: COUNT }, () => drawSource(random, [CHIRP_MASS, CHIRP_MASS], [MASS_RATIO, MASS_RATIO])),

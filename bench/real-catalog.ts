@@ -1,61 +1,83 @@
 /**
- * The cost of real events, in CPU time and in LAL waveforms: `infer` on each, and their catalogue with and without the odds.
- * EVENTS is a folder of events without posteriors. Its output goes under FOLDER, which must be new.
+ * The cost of a catalogue, in CPU time and in LAL waveforms. Its output goes under FOLDER, which must be new.
  *
- *     GOLUM_PYTHON=... npx tsx bench/real-catalog.ts EVENTS FOLDER > bench/results/real-catalog.md
+ * `real` takes a folder of events without posteriors. It times `infer` on them, their catalogue, and `pair` on the candidates
+ * that took the catalogue the most draws. `listed` takes the posteriors of bench/listed-events.ts, and times their catalogue.
+ *
+ *     GOLUM_PYTHON=... npx tsx bench/real-catalog.ts real EVENTS FOLDER > bench/results/real-catalog.md
+ *     GOLUM_PYTHON=... npx tsx bench/real-catalog.ts listed POSTERIORS FOLDER > bench/results/listed-catalog.md
  */
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import type { InferManySummary } from '../lib/catalog/infer-many.js';
-import type { CatalogSummary } from '../lib/catalog/publish.js';
 import { simd } from '../lib/engine/native.js';
+import type { CatalogPair, CatalogSummary, InferManySummary, PairSummary } from '../lib/index.js';
+import { median } from '../lib/model/statistics/statistics.js';
 import { cachePath, printTable, threads, type Row } from './campaign.js';
 import { lalSeconds } from './lal-unit.js';
 import { COMMAND, duration, megabytes, timedProcess } from './measure.js';
 
-async function measure(work: string, words: string[]): Promise<Row> {
-  const before = await lalSeconds();
-  const { cpu, wall, bytes, result } = await timedProcess([
-    COMMAND,
-    ...words,
-    '--threads',
-    `${threads ?? 2}`,
-    '--json',
-  ]);
-  const lal = (before + (await lalSeconds())) / 2;
-  const summary = JSON.parse(result) as CatalogSummary | InferManySummary;
-  const count = summary.computed;
-  return {
+const [THREADS, SLOWEST] = [threads ?? 2, 5];
+/** Before and after each command, on as many threads as it has, since busy cores slow each other. */
+const units: number[] = [];
+
+/** Gives its row once the unit is known. */
+async function measure(work: string, words: string[]): Promise<(lal: number) => Row> {
+  const { cpu, wall, bytes, result } = await timedProcess([COMMAND, ...words, '--threads', `${THREADS}`, '--json']);
+  units.push(await lalSeconds(THREADS));
+  const summary = JSON.parse(result) as CatalogSummary | InferManySummary | PairSummary;
+  const count = 'computed' in summary ? summary.computed : 1;
+  const outcome =
+    summary.command === 'catalog'
+      ? `${Object.entries(summary.stages)
+          .map(([stage, pairs]) => `${pairs} ${stage}`)
+          .join(', ')}; ${summary.candidates} candidates`
+      : summary.command === 'pair'
+        ? `ln C ${summary.log_coherence_ratio.toFixed(2)} ± ${summary.log_coherence_ratio_error.toFixed(2)}${summary.doubts.map(({ code }) => `, ${code}`).join('')}`
+        : '';
+  return (lal) => ({
     work,
     count,
-    'wall s': wall.toFixed(0),
-    'CPU s': cpu.toFixed(0),
+    'wall s': wall.toFixed(wall < 100 ? 1 : 0),
+    'CPU s': cpu.toFixed(cpu < 100 ? 1 : 0),
     'CPU each': duration(cpu / count),
-    LAL: duration(lal),
-    'LAL waveforms each': (cpu / count / lal).toPrecision(3),
+    'LAL waveforms each': Number((cpu / count / lal).toPrecision(3)).toString(),
     memory: megabytes(bytes),
-    ...('stages' in summary && {
-      'screened / sampled / refined': Object.values(summary.stages).join(' / '),
-      candidates: summary.candidates,
-    }),
-  };
+    outcome,
+  });
 }
 
-async function main([events, folder]: string[]): Promise<void> {
-  if (folder === undefined) throw new Error('usage: EVENTS FOLDER');
+function hardestCandidates(catalogue: string): CatalogPair[] {
+  const lines = readFileSync(join(catalogue, 'pairs.jsonl'), 'utf8').trim().split('\n');
+  const draws = ({ refinement = [] }: CatalogPair): number => refinement.reduce((sum, run) => sum + run.evaluations, 0);
+  const candidates = lines.map((line) => JSON.parse(line) as CatalogPair).filter(({ folder }) => folder);
+  return candidates.sort((a, b) => draws(b) - draws(a)).slice(0, SLOWEST);
+}
+
+async function main([kind, events, folder]: string[]): Promise<void> {
+  if (folder === undefined || !['real', 'listed'].includes(kind))
+    throw new Error('usage: real EVENTS FOLDER, or listed POSTERIORS FOLDER');
   mkdirSync(folder);
   mkdirSync(cachePath('bench'), { recursive: true });
-  const [posteriors, catalogue, plain] = ['posteriors', 'catalogue', 'no-odds'].map((name) => join(folder, name));
-  const rows = [
-    await measure('infer: events', ['infer', events, '--out', posteriors]),
-    await measure('catalog: pairs', ['catalog', posteriors, '--out', catalogue]),
-    await measure('catalog --no-odds: pairs', ['catalog', posteriors, '--no-odds', '--out', plain]),
-  ];
+  const [posteriors, catalogue] = ['posteriors', 'catalogue'].map((name) => join(folder, name));
+  units.push(await lalSeconds(THREADS));
+  const rows = [];
+  if (kind === 'listed')
+    rows.push(await measure('catalog: pairs', ['catalog', events, '--prior', 'wide', '--out', catalogue]));
+  else {
+    rows.push(await measure('infer: events', ['infer', events, '--out', posteriors]));
+    rows.push(await measure('catalog: pairs', ['catalog', posteriors, '--out', catalogue]));
+    for (const { events: names } of hardestCandidates(catalogue)) {
+      const words = ['pair', ...names.map((name) => join(posteriors, name)), '--out', join(folder, names.join('-'))];
+      rows.push(await measure(`pair ${names.join(' ')}`, words));
+    }
+  }
+  const [least, most, lal] = [Math.min(...units), Math.max(...units), median(units)].map(duration);
   console.log(
-    `# Real events\n\nFrom bench/real-catalog.ts on ${cpus()[0].model.trim()} (${simd().active}), with --threads ${threads ?? 2}.\n`,
+    `From bench/real-catalog.ts ${kind}, on ${cpus()[0].model.trim()} (${simd().active}) with --threads ${THREADS}.`,
   );
-  printTable(rows);
+  console.log(`One LAL waveform took ${least} to ${most} in this run; the unit is the median, ${lal}.\n`);
+  printTable(rows.map((row) => row(median(units))));
 }
 
 void main(process.argv.slice(2));

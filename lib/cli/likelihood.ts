@@ -2,6 +2,7 @@
  * `golum likelihood A B`, which serves the Python package. It prints a line of JSON, and then answers each point on its input
  * with ln L - ln L_noise, until that ends. A point is three doubles in the order of `parameters`; an answer is one.
  */
+// eslint-disable-next-line no-restricted-imports -- It writes only to the standard output.
 import { readSync, writeSync } from 'node:fs';
 import {
   LIKELIHOOD_OPTIONS,
