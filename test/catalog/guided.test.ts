@@ -17,7 +17,7 @@ const pairs = () =>
 
 beforeAll(async () => {
   const data = { samplingFrequency: 512, zeroNoise: true, out: path('events') };
-  const lensing = { relative_magnification: 1.2, delta_t: 1033969, delta_n: 1 };
+  const lensing = { relative_magnification: 1.2, delta_t: 1044000, delta_n: 1 };
   await simulate({ ...data, name: 'lens', parameters: { ...SOURCE, luminosity_distance: 4000, ...lensing } });
   await inferMany([path('events')], { prior, targetEss: 1000, out: path('posteriors') });
 });

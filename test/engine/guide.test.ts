@@ -76,15 +76,16 @@ describe('maps of the sky', () => {
 
   beforeAll(async () => {
     [faint] = (await inject({ ...SOURCE, luminosity_distance: 6500 }, { zeroNoise: true })).events;
-    const pool = { ...prior.source.draw(256 * 400, new Random(2)), logWeight: new Float64Array(256 * 400) };
-    pooled = (await marginalise(native, { ...requestFor(faint, 400), ...effort, pool })).logLikelihoods;
+    const pool = { ...prior.source.draw(256 * 700, new Random(2)), logWeight: new Float64Array(256 * 700) };
+    pooled = (await marginalise(native, { ...requestFor(faint, 700), ...effort, pool })).logLikelihoods;
   });
 
   forEachWidth('give the integral that a pool from the prior does, however uneven they are', async () => {
     const maps = [new Float64Array(CELLS).map((_, cell) => 1.2 + Math.sin(cell / 700) * Math.cos(cell / 9))];
-    const { logLikelihoods } = await marginalise(native, { ...requestFor(faint, 400), ...effort, maps });
+    const { logLikelihoods } = await marginalise(native, { ...requestFor(faint, 700), ...effort, maps });
     const error = Math.hypot(logMeanError(pooled), logMeanError(logLikelihoods));
-    expect([logMeanExp(pooled) > 4, error < 0.07]).toEqual([true, true]);
+    expect(logMeanExp(pooled)).toBeGreaterThan(4);
+    expect(error).toBeLessThan(0.07);
     expectWithin(logMeanExp(logLikelihoods), logMeanExp(pooled), 3.5 * error);
   });
 

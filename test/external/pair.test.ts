@@ -137,7 +137,11 @@ test('a direction that sees the other event only as noise is not believed, and r
   const events = [];
   for (const name of ['GW170121', 'GW190503_185404'])
     events.push((await infer(dataPath('catalog', name), { targetEss: 1000 })).event);
-  const alone = (await pair(events[0], events[1], { direction: 'reverse', refine: 'never' })).summary;
+  // About one sample in a thousand meets the match, and the case is a run in which none does.
+  const reverse = { direction: 'reverse', refine: 'never', samples: 500, odds: false } as const;
+  const runs = [];
+  for (const seed of [1, 2, 3, 4]) runs.push((await pair(events[0], events[1], { ...reverse, seed })).summary);
+  const alone = runs.find(({ directions }) => directions[0].as_noise);
   expect(alone.effective_samples).toBeGreaterThan(100);
   expect(codes(alone)).toContain('few-samples');
   const goal = { targetEss: 200, targetError: 0.1 };
