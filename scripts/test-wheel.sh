@@ -31,7 +31,7 @@ export PYTHONPATH="$work/ours" OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
 import sys
 from golum.pe.prior import MorseFactorDifference
 from golum_native.likelihood import PairLikelihood
-likelihood = PairLikelihood(f"{sys.argv[1]}/GW170104.yaml", f"{sys.argv[1]}/GW170814.yaml", samples=200)
+likelihood = PairLikelihood(f"{sys.argv[1]}/GW170104.yaml", f"{sys.argv[1]}/GW170814.yaml", samples=2000)
 likelihood.parameters.update(relative_magnification=0.39, delta_t=19181924.9444, delta_n=MorseFactorDifference().rescale(0.6))
 assert likelihood.log_likelihood_ratio() > 100
 print("wheel: it works beside the original")

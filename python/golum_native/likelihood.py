@@ -39,6 +39,9 @@ class PairLikelihood(bilby.Likelihood):
         found = self._start()
         super().__init__()
         self._names: list[str] = found["parameters"]
+        # An older bilby keeps the point here, and leaves it to us to make the dictionary.
+        if vars(self).get("parameters", {}) is None:
+            self.parameters = dict.fromkeys(self._names)
         self._noise: float = found["log_noise_evidence"]
         #: The range of `delta_t`, or of `geocent_time`, that the table holds.
         self.window: tuple[float, float] = tuple(found["window"])

@@ -98,10 +98,10 @@ def at_peak(likelihood):
 
 
 def test_the_likelihood_is_the_librarys_in_any_process_and_outlives_a_bad_point():
-    likelihood = PairLikelihood(*EVENTS, samples=200)
+    likelihood = PairLikelihood(*EVENTS, samples=2000)
     node, script = golum._process.command_line()
     code = (
-        f"require({json.dumps(str(Path(script).parents[1]))}).pairLikelihood(...process.argv.slice(1), {{samples: 200}})"
+        f"require({json.dumps(str(Path(script).parents[1]))}).pairLikelihood(...process.argv.slice(1), {{samples: 2000}})"
         f".then((own) => console.log(own.at({json.dumps(PEAK)})))"
     )
     expected = float(subprocess.check_output([node, "-e", code, *EVENTS]))
