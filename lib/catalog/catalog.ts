@@ -100,7 +100,8 @@ export interface Opened extends Gathered, Roster {
 export async function openCatalogue(paths: readonly string[], asked: CatalogOptions, folder: Folder): Promise<Opened> {
   const out = folder.path;
   const { files, options: given, last: addedTo } = withAdded(paths, { ...asked, out });
-  const folders = [...new Set([...(addedTo?.folders ?? []), ...fetchedFolders([...paths, ...(asked.add ?? [])])])];
+  const named = [...paths, ...(asked.add ?? []), ...(asked.against ?? [])];
+  const folders = [...new Set([...(addedTo?.folders ?? []), ...fetchedFolders(named)])];
   const fetched = await withFetched(folders, given);
   const setup = await setUpCatalogue(fetched.options, files);
   const gathered = await gather(files, setup);

@@ -10,6 +10,7 @@ import { clusterStatus, resubmit, submitCatalog } from '../../lib/catalog/cluste
 import type { CatalogPair } from '../../lib/catalog/journal.js';
 import type { CatalogOptions } from '../../lib/catalog/options.js';
 import type { CatalogSummary } from '../../lib/catalog/publish.js';
+import { noteAwaited } from '../../lib/store/fetched.js';
 import { readPairsTable } from '../../lib/store/pairs-table.js';
 import { InputError } from '../../lib/model/errors.js';
 import { COMMAND, golum } from '../support.js';
@@ -115,6 +116,15 @@ describe('against weak triggers', () => {
     const { status, stdout } = golum(['catalog', files.heavy, '--against', events, '--out', out, ...flags]);
     expect([status, stdout]).toEqual([0, expect.stringMatching(/4 pairs \(0 computed now\)\n +weak triggers +4 /)]);
     expect(fs.readFileSync(join(out, 'report.html'), 'utf8')).toContain('5 events, 4 pairs');
+  });
+
+  test('a fetched folder of triggers says what it still lacks', async () => {
+    const fetched = join(root, 'fetched');
+    fs.mkdirSync(fetched);
+    fs.symlinkSync(files.light, join(fetched, 'light.yaml'));
+    await noteAwaited(fetched, ['GW250114']);
+    const { notes } = await run(copyOfWhole('against-fetched'), { against: [fetched] }, [files.heavy]);
+    expect(notes).toContainEqual(expect.stringContaining('still lacks GW250114'));
   });
 
   test('shards give the same rows', async () => {

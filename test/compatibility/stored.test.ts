@@ -8,6 +8,8 @@ import { relocate } from './relocate.js';
 import { loadPrior } from '../../lib/event/prior.js';
 
 const FIXTURES = join(__dirname, 'fixtures');
+/** Samples of files that joined a version after its fixtures were made. */
+const ADDITIONS = join(__dirname, 'additions');
 
 /** Every key at every depth. */
 const keysOf = (value, path = '') =>
@@ -79,6 +81,13 @@ describe.each(readdirSync(FIXTURES))('%s', (name) => {
     const columns = Object.entries(samples).map(([key, column]) => [key, [...(column as Float64Array)]]);
     expect(Object.fromEntries(columns)).toEqual(result.posterior.content);
     expect((await loadPrior(entries)).text).toBe((await loadPrior(prior)).text);
+  });
+
+  test('the traces of an inferred event are read back whole, and drawn', async () => {
+    cpSync(path('infer', 'a'), path('traced'), { recursive: true });
+    cpSync(join(ADDITIONS, name, 'traces.json'), path('traced', 'traces.json'));
+    expect((await golum.readRun(path('traced')))['traces']).toEqual(json('traced', 'traces.json').traces);
+    expect(readFileSync((await golum.report(path('traced'))).page, 'utf8')).toContain('whitened data');
   });
 
   test('a pair that is read back has the odds of its folder', async () => {

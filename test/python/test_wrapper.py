@@ -4,6 +4,7 @@ import json
 import multiprocessing
 import os
 import pickle
+import re
 import subprocess
 import sys
 import time
@@ -121,6 +122,16 @@ def test_the_originals_script_finds_the_pair(tmp_path):
     # Nine in ten draws of 2,000 samples give ln C from 10.4 to 12.4, and ln B of GW170814 is 99.76.
     assert 9 < evidence - 99.76 < 13.5
     assert 0.25 < magnification < 0.55
+
+
+def test_the_manuals_examples_run(tmp_path):
+    for event in EVENTS:
+        (tmp_path / event.name).symlink_to(event)
+    manual = (EXAMPLES.parent / "docs" / "python.md").read_text()
+    code = "".join(re.findall(r"^```python\n(.*?)^```", manual, re.DOTALL | re.MULTILINE))
+    pair, point = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).splitlines()
+    assert float(pair.split()[0]) == pytest.approx(12.23, abs=0.2)
+    assert float(point) > 100
 
 
 def test_the_notebook_goes_from_strain_to_a_verdict(tmp_path):
