@@ -36,6 +36,9 @@ import {
 import { vouchFor } from './verify/posterior.js';
 import { fitDoubts } from './verify/probes.js';
 
+/** Below this ln B, there is little sign of a signal. */
+export const FAINT = 3;
+
 export interface InferOptions extends SamplerOptions {
   /** Also sample the Morse factor, `n_phase`. */
   lensed?: boolean;
@@ -113,7 +116,7 @@ async function sampleEvent(
   if (!lensed) delete samples.n_phase;
 
   const faint =
-    run.logBayesFactor < 3
+    run.logBayesFactor < FAINT
       ? [`${event.name}: ln B is ${run.logBayesFactor.toFixed(1)}: there is little sign of a signal near trigger_time`]
       : [];
   const summary: InferSummary = {

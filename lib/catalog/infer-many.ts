@@ -37,7 +37,13 @@ export interface InferManySummary {
   /** `folder` is relative to `out`. */
   results: ({ name: string; folder: string } & Pick<
     InferSummary,
-    'log_bayes_factor' | 'log_bayes_factor_error' | 'effective_samples' | 'converged' | 'reliable' | 'doubts'
+    | 'log_bayes_factor'
+    | 'log_bayes_factor_error'
+    | 'effective_samples'
+    | 'converged'
+    | 'reliable'
+    | 'doubts'
+    | 'parameters'
   >)[];
   /** How many of them this run computed. */
   computed: number;
@@ -239,7 +245,7 @@ export async function publishInference(
     const { file, folder } = task;
     const own = hasSucceeded(out, task) ? readStored<InferSummary>(join(out, folder, 'summary.json')) : undefined;
     if (own) {
-      const { events, log_bayes_factor, log_bayes_factor_error, effective_samples, converged } = own;
+      const { events, log_bayes_factor, log_bayes_factor_error, effective_samples, converged, parameters } = own;
       summary.results.push({
         name: events[0],
         folder,
@@ -247,6 +253,7 @@ export async function publishInference(
         log_bayes_factor_error,
         effective_samples,
         converged,
+        parameters,
         ...judge(storedDoubts(own)),
       });
       summary.warnings.push(...warningsOf(own));

@@ -116,7 +116,9 @@ export const catalogCommand = defineCommand(
   async (flags) => {
     const [{ events = [] }, options] = [flags, optionsIn<CatalogOptions>(CATALOG_OPTIONS, flags)];
     if (events.length === 0 && options.add === undefined)
-      throw new InputError('name a folder of events or the events themselves (see golum catalog --help)');
+      throw new InputError(
+        `name a folder of events or the events themselves${options.against ? ' before --against, which takes every name after it' : ''} (see golum catalog --help)`,
+      );
     const cluster = clusterOptions(flags, CATALOG_OPTIONS);
     await toFolder(options.out, flags.report === false ? [] : reportFiles('catalog'), async (placing, folder) => {
       if (cluster) {

@@ -12,9 +12,10 @@ import { clusterStatus, resubmit, type ClusterStatus, type Submission } from '..
 import type { Skipped } from '../catalog/find.js';
 import { expected, InputError } from '../model/errors.js';
 import { defineCommand } from './command.js';
-import { flagName, flagsOf, JSON_FLAG, optionsIn, withFlags, type Typing } from './flags.js';
+import { flagsOf, JSON_FLAG, optionsIn, withFlags, type Typing } from './flags.js';
 import { print, say } from './terminal.js';
 import { field } from './text.js';
+import { flagName } from './usage.js';
 
 export function parseMemory(value: string): number {
   const bytes = bytesIn(value);

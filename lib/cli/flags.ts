@@ -5,8 +5,7 @@ import { COMMON_OPTIONS } from '../analysis/options.js';
 import { expected } from '../model/errors.js';
 import { defined, type Option, type OptionTable } from '../model/options.js';
 import type { Period } from '../model/population/observing.js';
-
-export const flagName = (option: string): string => option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+import { flagName } from './usage.js';
 
 /** yargs itself would turn a typing error into NaN. */
 export function parseNumber(flag: string, text: string): number {

@@ -5,6 +5,7 @@ import type { Argv } from 'yargs';
 import { InputError } from '../model/errors.js';
 import { packageVersion } from '../store/version.js';
 import type { Command } from './command.js';
+import { usageFault } from './usage.js';
 
 const COMMANDS: [usage: string | string[], description: string | false, load: () => Promise<Command>][] = [
   ['pair <a> <b>', 'Are two events lensed images of one source?', async () => (await import('./pair.js')).pairCommand],
@@ -90,7 +91,7 @@ async function main(): Promise<void> {
   // The ES module build of yargs breaks lines in the middle of words.
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const yargs = require('yargs/yargs') as (words: string[]) => Argv;
-  const parser = yargs(words)
+  const parser: Argv = yargs(words)
     .scriptName('golum')
     .usage(`${PURPOSE}\n\n$0 <command>`)
     .version(packageVersion())
@@ -100,7 +101,11 @@ async function main(): Promise<void> {
     .recommendCommands()
     .demandCommand(1, 'name a command')
     .fail((message, error) => {
-      throw message ? new InputError(`${message.replace(/\s*\n\s*/g, ' ')} (see golum --help)`) : error;
+      if (!message) throw error;
+      const { key } = (parser as unknown as { getOptions(): { key: object } }).getOptions();
+      const named = COMMANDS.some(([usage]) => [usage].flat().some((own) => own.split(' ')[0] === words[0]));
+      const help = named ? `golum ${words[0]} --help` : 'golum --help';
+      throw new InputError(`${usageFault(message, words, Object.keys(key))} (see ${help})`);
     });
   for (const [command, describe, load] of COMMANDS) {
     const named = [command].flat().some((usage) => words.includes(usage.split(' ')[0]));

@@ -46,11 +46,14 @@ async function progressDisplay(): Promise<Display> {
   }
   const library = await import('cli-progress');
   const format = '{bar} {value}/{total} | {eta_formatted} left | {stage}';
+  // Until it has a rate, the library gives a time of 0 or a word.
+  const formatTime: typeof library.Format.TimeFormat = (seconds, ...rest) =>
+    seconds > 0 ? library.Format.TimeFormat(seconds, ...rest) : '?';
   let bar: SingleBar | undefined;
   let current = '';
   const show = ({ stage, done, total }: Progress): void => {
     bar ??= new library.SingleBar(
-      { format, clearOnComplete: true, barsize: 24, etaBuffer: 50, linewrap: true },
+      { format, formatTime, clearOnComplete: true, barsize: 24, etaBuffer: 50, linewrap: true },
       library.Presets.shades_classic,
     );
     if (stage !== current) bar.start(total, done, { stage: printable(stage).slice(0, 36) });

@@ -1,7 +1,8 @@
 /** The prior that all events share, and the lensing prior: the defaults, or a user's entries laid over them. */
+import { isTaken } from '../formats/disk/folder.js';
 import { parameterName, readPriorFile } from '../formats/settings/prior-file.js';
-import { expected } from '../model/errors.js';
-import { within } from '../model/messages.js';
+import { expected, InputError } from '../model/errors.js';
+import { suggestion, within } from '../model/messages.js';
 import { commonPrior, NAMED_PRIORS } from '../model/priors/common.js';
 import type { LensingPrior, SourcePrior } from '../model/priors/distribution.js';
 
@@ -39,6 +40,8 @@ function typedEntries(values: Record<string, unknown>): Record<string, string> {
 
 export async function loadPrior(input: PriorInput = {}): Promise<Prior> {
   const place = priorFile(input) ?? 'prior';
+  const meant = typeof input === 'string' && place === input ? suggestion(input, NAMED_PRIORS.keys()) : '';
+  if (meant && !isTaken(place)) throw new InputError(`${place}: there is no such file or prior${meant}`);
   const entries = typeof input === 'string' ? (NAMED_PRIORS.get(input) ?? readPriorFile(input)) : typedEntries(input);
   const prior = within(place, () => commonPrior(entries));
   return { ...prior, notes: prior.notes.map((note) => `${place}: ${note}`) };

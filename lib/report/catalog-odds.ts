@@ -75,7 +75,7 @@ function likeliest(pairs: readonly PairRow[], links: Map<string, string>): Conte
   });
   return (
     rows.length > 0 &&
-    markup`<h2>The likeliest pairs</h2>${gridTable(['Pair', 'Probability', 'ln odds', 'Doubts'], rows)}\n`
+    markup`<h2>The likeliest pairs</h2>${gridTable(['Pair', 'Probability', 'ln odds', 'Odds’ doubts'], rows)}\n`
   );
 }
 

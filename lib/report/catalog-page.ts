@@ -7,7 +7,7 @@ import { oddsDoubtsOf, oddsLead } from './catalog-odds.js';
 import { loadD3 } from './figures/d3.js';
 import { histogramFigure } from './figures/histogram.js';
 import { matrixFigure } from './figures/matrix.js';
-import { markup, type Markup } from './markup.js';
+import { markup, type Content, type Markup } from './markup.js';
 import { counted, fixed, withError } from './numbers.js';
 import { figureList, listSection, type Page } from './page.js';
 import { pairTable, TABLE_SCRIPT } from './pair-table.js';
@@ -56,6 +56,12 @@ function caveats(pairs: readonly PairRow[], withOdds: boolean): string[] {
   ];
 }
 
+const triggerNote = ({ triggers = [], odds }: CatalogKeys): Content =>
+  triggers.length > 0 &&
+  markup`<details><summary>${counted(triggers.length, 'event')} ${triggers.length === 1 ? 'is a weak trigger' : 'are weak triggers'}, paired only with the confident events.${
+    odds && " A trigger's odds take it to be a signal: multiply them by its p_astro."
+  }</summary><p>${triggers.join(', ')}</p></details>\n`;
+
 /** `pairs` are likeliest first. */
 export async function catalogPage(
   summary: CatalogKeys,
@@ -71,6 +77,7 @@ export async function catalogPage(
   );
   const codes = new Set(pairs.flatMap((pair) => [...oddsDoubtsOf(pair), ...(pair.doubts ?? [])]));
   const trouble = [
+    triggerNote(summary),
     listSection('Doubts about events', doubtsIn(summary.event_doubts).map(describeDoubt), 'warnings'),
     listSection('Warnings', summary.warnings ?? [], 'warnings'),
     listSection('Skipped', skipped, 'warnings'),

@@ -3,19 +3,25 @@ import { doubtsIn } from '../formats/results/bilby-result.js';
 import { codesOf, describeDoubt } from '../model/trust.js';
 import type { EventsKeys } from '../store/summaries.js';
 import { markup } from './markup.js';
-import { counted, whole, withError } from './numbers.js';
+import { counted, whole, withError, withInterval } from './numbers.js';
 import { gridTable, listSection, type Page } from './page.js';
+
+const HEADINGS = ['Event', 'ln B against noise', 'Doubts', 'Chirp mass, M☉', 'Distance, Mpc', 'Effective samples'];
 
 /** `links` gives the address for an event's `folder`. */
 export function eventsPage({ results, skipped = [], warnings = [] }: EventsKeys, links: Map<string, string>): Page {
   const doubts = results.map((own) => doubtsIn(own.doubts));
   const doubted = doubts.filter(({ length }) => length > 0).length;
-  const rows = results.map(({ name, folder, log_bayes_factor, log_bayes_factor_error, effective_samples }, i) => [
-    links.has(folder) ? markup`<a href="${links.get(folder)}">${name}</a>` : name,
-    withError(log_bayes_factor, log_bayes_factor_error),
-    whole(effective_samples),
-    codesOf(doubts[i]).join(', ') || 'none',
-  ]);
+  const rows = results.map(
+    ({ name, folder, log_bayes_factor, log_bayes_factor_error, effective_samples, parameters }, i) => [
+      links.has(folder) ? markup`<a href="${links.get(folder)}">${name}</a>` : name,
+      withError(log_bayes_factor, log_bayes_factor_error),
+      codesOf(doubts[i]).join(', ') || 'none',
+      parameters && withInterval(parameters.chirp_mass),
+      parameters && withInterval(parameters.luminosity_distance),
+      whole(effective_samples),
+    ],
+  );
   const headline =
     doubted === 0
       ? 'No posterior is in doubt.'
@@ -28,7 +34,8 @@ golum catalog on this folder compares every pair.</p>\n`,
       skipped.map(({ file, message }) => (message.includes(file) ? message : `${file}: ${message}`)),
       'warnings',
     ),
-    markup`<h2>Events</h2>${gridTable(['Event', 'ln B against noise', 'Effective samples', 'Doubts'], rows)}`,
+    markup`<h2>Events</h2>${gridTable(HEADINGS, rows)}
+<p>Masses are in the detector's frame, and ranges hold 90% of the posterior.</p>\n`,
     listSection('Doubts', doubts.flat().map(describeDoubt), 'warnings'),
     listSection('Warnings', warnings, 'warnings'),
   ];

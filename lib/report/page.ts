@@ -58,14 +58,15 @@ figure { margin: 0; max-width: 100%; }
 svg { max-width: 100%; height: auto; }
 figcaption, footer { font-size: 0.9rem; color: #555; }
 footer { margin-top: 2.5rem; }
-.scroll { overflow-x: auto; }
-.wide svg { min-width: 640px; }
+.scroll { overflow-x: auto; background: linear-gradient(to left, #fff 50%, #fff0) right / 48px 100% no-repeat local, linear-gradient(to left, #0005, #0000) right / 16px 100% no-repeat; }
+summary { cursor: pointer; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 0.25rem 0.7rem; border-bottom: 1px solid #e2e2e2; }
 th { font-weight: 600; }
 a { color: #0060a0; }
 input, button { font: inherit; }
 #pairs { width: 100%; font-size: 0.9rem; }
+#pairs th, #pairs td { padding: 0.25rem 0.4rem; }
 #pairs .number { text-align: right; }
 #pairs th button { all: unset; cursor: pointer; }
 #pairs th button:focus-visible { outline: 2px solid #0072b2; }
@@ -73,18 +74,15 @@ input, button { font: inherit; }
 [aria-sort='descending'] button::after { content: ' ▼'; }
 `);
 
-/** In pixels. A wider figure would be too small to read on a phone, and scrolls there instead. */
-const WIDE = 700;
-
 export const figureItem = ({ svg, width, caption }: Figure): Markup =>
-  markup`<figure style="width: ${width}px">${width > WIDE ? markup`<div class="scroll wide" tabindex="0">${svg}</div>` : svg}<figcaption>${caption}</figcaption></figure>\n`;
+  markup`<figure style="width: ${width}px">${svg}<figcaption>${caption}</figcaption></figure>\n`;
 
 export const figureList = (figures: readonly Figure[]): Markup =>
   markup`<div class="figures">${figures.map(figureItem)}</div>`;
 
 export type Fact = [name: string, value: string];
 
-const table = (rows: Content): Markup => markup`<div class="scroll"><table>${rows}</table></div>`;
+const table = (rows: Content): Markup => markup`<div class="scroll" tabindex="0"><table>${rows}</table></div>`;
 
 export const factTable = (facts: readonly Fact[]): Markup =>
   table(facts.map(([name, value]) => markup`<tr><th scope="row">${name}</th><td>${value}</td></tr>\n`));

@@ -1,5 +1,5 @@
 /** The page of one run: a pair, a multiplet, or inference from strain. */
-import { effectiveSpin } from '../analysis/sampler/run.js';
+import { effectiveSpin, summariseSource } from '../analysis/sampler/run.js';
 import { doubtsIn } from '../formats/results/bilby-result.js';
 import { asImage, relativeNames } from '../model/lens/images.js';
 import { checkOptions } from '../model/options.js';
@@ -94,7 +94,18 @@ const chances = (probabilities: Record<string, number>): string =>
     .map(([outcome, share]) => `${outcome} (${percent(share)})`)
     .join(', ');
 
-function facts(summary: RunSummary): Fact[] {
+function sourceFacts({ samples }: RunInMemory): Fact[] {
+  const source = summariseSource(samples);
+  return [
+    ['Chirp mass (detector frame)', withInterval(source.chirp_mass, ' M☉')],
+    ['Mass ratio', withInterval(source.mass_ratio)],
+    ['Effective spin', withInterval(source.chi_eff)],
+    ['Luminosity distance', withInterval(source.luminosity_distance, ' Mpc')],
+  ];
+}
+
+function facts(run: RunInMemory): Fact[] {
+  const { summary } = run;
   const later = laterImages(summary);
   const rows = later.flatMap(({ event, relative_magnification, delta_t, delta_n }): Fact[] => {
     const of = later.length > 1 ? ` of ${event}` : '';
@@ -106,6 +117,7 @@ function facts(summary: RunSummary): Fact[] {
       [`Morse difference${of}`, chances(delta_n)],
     ];
   });
+  if (summary.command === 'infer') rows.push(...sourceFacts(run));
   if ('image_type' in summary && summary.image_type)
     rows.push([later.length > 0 ? "First image's type" : 'Image type', chances(summary.image_type)]);
   if ('log_bayes_factor' in summary)
@@ -150,7 +162,7 @@ export async function runPage(run: RunInMemory): Promise<Page> {
           warnings,
           caveatList,
         ],
-    markup`<h2>${lead ? 'Results, if the events are images' : 'Results'}</h2>${factTable(facts(summary))}
+    markup`<h2>${lead ? 'Results, if the events are images' : 'Results'}</h2>${factTable(facts(run))}
 <p>Errors on logarithms are one standard deviation; other ranges hold 90% of the posterior.</p>\n`,
     markup`<h2>Figures</h2>${figureList(figures)}`,
     mapLinks.length > 0 && markup`<p>Sky maps for telescopes, beside this page: ${mapLinks}.</p>\n`,

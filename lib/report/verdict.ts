@@ -1,4 +1,5 @@
 /** A run's result in words, and what a reader should hold against it. */
+import { FAINT } from '../analysis/infer.js';
 import { doubtsIn } from '../formats/results/bilby-result.js';
 import { storedDoubts, type Doubt } from '../model/trust.js';
 import type { RunSummary } from '../store/summaries.js';
@@ -15,7 +16,7 @@ export function verdict(summary: RunSummary): { headline: string; detail: string
   if (summary.command === 'infer') {
     const { log_bayes_factor: value, log_bayes_factor_error: error } = summary;
     const finding =
-      value > UNDECIDED + 2 * error ? 'The data favour a signal over Gaussian noise' : 'The data do not show a signal';
+      value > FAINT + 2 * error ? 'The data favour a signal over Gaussian noise' : 'The data do not show a signal';
     return {
       headline: `${finding}${rough && !summary.converged ? ', but the run did not converge' : rough}.`,
       detail: `ln B = ${withError(value, error)}.`,

@@ -84,6 +84,8 @@ export interface CatalogKeys extends Pick<RunSummary, 'events' | 'notes' | 'warn
   command: 'catalog';
   skipped?: { file: string; message: string }[];
   event_doubts?: RunSummary['doubts'];
+  /** The events that were not paired with each other. */
+  triggers?: string[];
   /** One for each event, wherever there are odds. */
   trigger_times?: number[];
   odds?: CatalogOddsKeys;
@@ -194,6 +196,7 @@ const SUMMARY = z
         events: z.array(z.string()),
         skipped,
         event_doubts: doubts,
+        triggers: messages,
         trigger_times: z.array(z.number()).optional(),
         odds: z.object({ ...model, ...expectation, verdict: z.string(), lensed_pairs: count }).optional(),
         notes: messages,
@@ -213,15 +216,24 @@ const SUMMARY = z
 
 export const readRunSummary = (folder: string): RunSummary | CatalogKeys => readSummary(folder, SUMMARY);
 
+const source = z.object({ chirp_mass: interval, luminosity_distance: interval });
 const EVENTS = z.object({
-  results: z.array(z.object({ name: z.string(), folder: z.string(), ...evidence, ...run })),
+  results: z.array(
+    z.object({ name: z.string(), folder: z.string(), parameters: source.optional(), ...evidence, ...run }),
+  ),
   skipped,
   warnings: messages,
 });
 
 /** The keys of the `events.json` of an `infer` on many that its page shows. */
 export interface EventsKeys extends Pick<CatalogKeys, 'skipped' | 'warnings'> {
-  results: ({ name: string; folder: string; effective_samples: number; doubts?: DoubtKeys[] } & EvidenceKeys)[];
+  results: ({
+    name: string;
+    folder: string;
+    effective_samples: number;
+    parameters?: Record<'chirp_mass' | 'luminosity_distance', Interval>;
+    doubts?: DoubtKeys[];
+  } & EvidenceKeys)[];
 }
 
 export const readEventsSummary = (folder: string): EventsKeys => readSummary(folder, EVENTS, 'events.json');

@@ -77,6 +77,8 @@ export interface Survey {
 const OF_A_RUN: readonly Owner[] = ['run', 'report', 'odds', 'reweight'];
 /** These add to the folder's run. Any other owner's new files take the place of all its old ones. */
 const ADDITIONS: readonly Owner[] = ['report', 'odds', 'reweight'];
+/** What they write can be made again, and would mislead beside newer results. */
+const PAGES: readonly Owner[] = ['report', 'index'];
 
 /** The submissions of a catalogue to a cluster, and whether each may still be writing. */
 const submissions = (folder: string): { name: string; open: boolean }[] =>
@@ -127,7 +129,9 @@ export function survey(folder: string, claim: Claim): Survey {
   if (!insists && !ADDITIONS.includes(owner)) refuse(partOfCatalogue(folder));
 
   const clears = (other: Owner): boolean =>
-    (other === owner && !ADDITIONS.includes(owner)) || ((owner === 'run' || ousted) && OF_A_RUN.includes(other));
+    (other === owner && !ADDITIONS.includes(owner)) ||
+    (owner === 'events' && other === 'index') ||
+    ((owner === 'run' || ousted) && OF_A_RUN.includes(other));
   const [writes, leaving] = [new Set(claim.writes), new Set(stillToMove(folder, ledger))];
   const spare = (name: string): void => {
     if (inputs?.within(join(folder, name))) refuse(`${join(folder, name)} is an input of this run`);
@@ -143,7 +147,7 @@ export function survey(folder: string, claim: Claim): Survey {
       else if (entry.sha256 !== undefined && !intact) refuse(`${path} has been changed since golum wrote it`);
       else if (entry.owner !== owner && !clears(entry.owner)) refuse(`${path} belongs to another run`);
     }
-    (intact && !ousted && (writes.has(name) || entry.owner === 'report') ? found.removed : found.aside).push(name);
+    (intact && !ousted && (writes.has(name) || PAGES.includes(entry.owner)) ? found.removed : found.aside).push(name);
   }
   if (ousted && run.command === 'catalog') {
     const parts = catalogueParts(folder);

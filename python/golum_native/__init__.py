@@ -38,7 +38,7 @@ def _call(
     command: str, events: Iterable[Event], out: Location | None, progress: Progress, flags: dict[str, Flag]
 ) -> Result:
     summary = run([command, *map(event_word, events), *flag_words({**flags, "out": out})], progress)
-    return Result(summary, None if out is None else Path(out).absolute())
+    return Result(summary, None if out is None else Path(out).absolute(), command)
 
 
 def _kept(out: Location | None, flags: dict[str, Flag]) -> Location:
@@ -96,7 +96,7 @@ def fetch(name: str | None = None, *, out: Location, progress: Progress = True, 
 
 def report(folder: Location, *, progress: Progress = True, **flags: Flag) -> Result:
     """Makes the page, the figures and the sky maps of a finished run."""
-    return Result(_call("report", [folder], None, progress, flags).summary, Path(folder).absolute())
+    return Result(_call("report", [folder], None, progress, flags).summary, Path(folder).absolute(), "report")
 
 
 def status(folder: Location) -> Result:

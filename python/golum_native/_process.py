@@ -106,9 +106,10 @@ def run(words: Sequence[str], progress: Progress) -> dict[str, Any]:
                 raise
         output.seek(0)
         printed = output.read()
-    if not printed or any(line.startswith("golum: ") for line in messages):
-        raise error_of(child.returncode, messages)
+    # Before any error, whose cause they may give.
     for message in messages:
         if message.startswith(_WARNED):
-            warnings.warn(message, GolumWarning, stacklevel=4)
+            warnings.warn(message.removeprefix("Warning: "), GolumWarning, stacklevel=4)
+    if not printed or any(line.startswith("golum: ") for line in messages):
+        raise error_of(child.returncode, messages)
     return json.loads(printed)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import functools
 import html
+import importlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from ._process import GolumError
@@ -16,10 +18,20 @@ if TYPE_CHECKING:
     import pandas
 
 
+def _optional(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if error.name != name:
+            raise
+        raise ModuleNotFoundError(f"this needs {name}, which is optional: pip install {name}", name=name) from None
+
+
 class Result(Mapping[str, Any]):
     """A command's summary, by the keys that --json prints. It also stands for its folder, as an event or a path."""
 
-    def __init__(self, summary: dict[str, Any], folder: Path | None) -> None:
+    def __init__(self, summary: dict[str, Any], folder: Path | None, command: str) -> None:
+        self._command = command
         self.summary = summary
         #: Where its files are, if it wrote any.
         self.folder = folder
@@ -38,44 +50,39 @@ class Result(Mapping[str, Any]):
 
     def _file(self, name: str) -> Path:
         if self.folder is None or not (self.folder / name).exists():
-            raise GolumError(f"this result of {self.get('command', 'golum')} has no {name or 'folder'}")
+            raise GolumError(f"this result of {self._command} has no {name or 'folder'}")
         return self.folder / name
 
     @functools.cached_property
     def samples(self) -> pandas.DataFrame:
         """The equally weighted posterior. It needs pandas."""
-        import pandas
-
-        return pandas.DataFrame(json.loads(self._file("result.json").read_text())["posterior"]["content"])
+        return _optional("pandas").DataFrame(json.loads(self._file("result.json").read_text())["posterior"]["content"])
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:
         """A catalogue's table. It needs pandas."""
-        import pandas
-
-        return pandas.read_csv(self._file("pairs.csv"), converters={"event_1": str, "event_2": str})
+        return _optional("pandas").read_csv(self._file("pairs.csv"), converters={"event_1": str, "event_2": str})
 
     def to_bilby(self) -> bilby.result.Result:
-        import bilby
-
-        return bilby.read_in_result(str(self._file("result.json")))
+        return _optional("bilby").read_in_result(str(self._file("result.json")))
 
     def __repr__(self) -> str:
-        lines = [f"golum {self.get('command', '')} {', '.join(map(str, self.get('events', [])[:4]))}".strip()]
+        lines = [f"golum {self._command} {', '.join(map(str, self.get('events', [])[:4]))}".strip()]
         if isinstance(self.get("odds"), dict):
             lines.append(self["odds"]["verdict"])
         for key, name in (("log_coherence_ratio", "ln C"), ("log_bayes_factor", "ln B")):
             if self.get(key) is not None:
                 lines.append(f"{name} = {self[key]:.2f} ± {self[key + '_error']:.2f}")
         if "reliable" in self:
-            lines.append(
-                "reliable" if self["reliable"] else "NOT reliable: " + ", ".join(d["code"] for d in self["doubts"])
-            )
+            codes = ", ".join(doubt["code"] for doubt in self["doubts"])
+            about = "the odds are " if self._command == "odds" else ""
+            lines.append(about + ("reliable" if self["reliable"] else f"NOT reliable: {codes}"))
         return "\n  ".join([*lines, *([f"in {self.folder}"] if self.folder else [])])
 
     def page(self) -> Page:
-        """The report, which a notebook shows."""
-        return Page(self._file("report.html"))
+        """The report, or the index of many events, which a notebook shows."""
+        index = "results" in self or str(self.get("page")).endswith("events.html")
+        return Page(self._file("events.html" if index else "report.html"))
 
 
 class Page:

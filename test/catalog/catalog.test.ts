@@ -115,7 +115,9 @@ describe('against weak triggers', () => {
     const flags = QUICK_FLAGS.filter((flag) => flag !== '--no-report');
     const { status, stdout } = golum(['catalog', files.heavy, '--against', events, '--out', out, ...flags]);
     expect([status, stdout]).toEqual([0, expect.stringMatching(/4 pairs \(0 computed now\)\n +weak triggers +4 /)]);
-    expect(fs.readFileSync(join(out, 'report.html'), 'utf8')).toContain('5 events, 4 pairs');
+    expect(fs.readFileSync(join(out, 'report.html'), 'utf8')).toMatch(
+      /5 events, 4 pairs[^]*4 events are weak triggers/,
+    );
   });
 
   test('a fetched folder of triggers says what it still lacks', async () => {

@@ -100,13 +100,17 @@ test("check exits 2 on another event's noise level, and says why", () => {
 
 test.each([
   [[], /name a command/],
-  [['piar'], /Did you mean pair/],
+  [['piar'], /no command piar. Did you mean pair/],
   [['pair', 'a.yaml'], /Not enough non-option arguments/],
   [['pair', 'missing.yaml', 'other.yaml'], /missing\.yaml: .*no such file/],
   [['pair', 'a', 'b', '--samples', 'many'], /expected a number for --samples, received "many"/],
   [['pair', 'a', 'b', '--threads', '0'], /for threads, received 0/],
   [['pair', 'a', 'b', '--sample', '5'], /Unknown argument: sample/],
   [['pair', path('sima.yaml'), path('simb.yaml')], /sima\.yaml: no result is given/],
+  [['pair', 'a', 'b', '--target-es', '5'], /argument: target-es; did you mean --target-ess\? \(see golum pair --help/],
+  [['pair', 'a', 'b', '--no-refine'], /expected one of .*never.* for --refine, received false/],
+  [['pair', 'a', 'b', '--prior', 'wdie'], /wdie: .*did you mean wide/],
+  [['catalog', '--against', 'a', 'b'], /before --against/],
   [['joint', path('sima.yaml')], /two to four/],
   [['infer', path('sima.yaml'), '--prior', write('phase.prior', 'phase = 0\n')], /the prior fixes phase/],
 ])('%j exits 2 with one line', (words, message) => {

@@ -94,6 +94,15 @@ def test_a_catalogue_keeps_its_table_when_an_event_is_left_out():
     assert result.pairs["log_coherence_ratio"][0] == pytest.approx(12.23 + np.log(49.9 / 9.9), abs=0.3)
 
 
+def test_many_events_have_an_index_and_a_failure_keeps_its_warnings():
+    data = golum.simulate(EXAMPLES / "lensed-pair.yaml", detectors=["H1"], sampling_frequency=512)
+    with pytest.warns(golum.GolumWarning, match="not-converged"):
+        assert golum.infer(data, max_evaluations=1000).page().path.name == "events.html"
+    bare = {"result": DATA / "results" / "GW170814_result.hdf5", "strain_directory": DATA / "gwtc1", "duration": 8}
+    with pytest.warns(golum.GolumWarning, match="^(?!Warning)"), pytest.raises(golum.InputError):
+        golum.check(bare)
+
+
 def at_peak(likelihood):
     return likelihood.log_likelihood_ratio(PEAK)
 

@@ -121,10 +121,21 @@ describe('infer', () => {
       './simb/report.html',
     ]);
     const own = readFileSync(path('many', 'sima', 'report.html'), 'utf8');
-    for (const part of ['whitened data', 'loudest short wavelet', 'skymap.multiorder.fits'])
+    for (const part of ['whitened data', 'loudest short wavelet', 'Effective spin', 'skymap.multiorder.fits'])
       expect(own).toContain(part);
     expect(own).not.toMatch(/NaN|undefined|Infinity/);
     expect((await readRun(path('many', 'sima')))['traces'][0].detectors[0].snr).toBeGreaterThan(4);
+  });
+
+  test('on many resumes beside its index, and leaves no stale one', async () => {
+    writeFileSync(path('heavy.prior'), 'chirp_mass = Uniform(30, 70)\n');
+    const goal = ['--prior', path('heavy.prior'), '--target-ess', '100', '--target-error', '0.2'];
+    const run = (...more) => golum(['infer', path('events'), ...goal, '--out', path('many'), ...more]);
+    await report(path('many'));
+    expect(run()).toMatchObject({ status: 0, stdout: expect.stringContaining('(0 computed now)') });
+    expect(readFileSync(path('many', 'events.html'), 'utf8')).toMatch(/Chirp mass[^]*\d \([\d.]+ to [\d.]+\)/);
+    expect(run('--no-report').status).toBe(0);
+    expect(['events.html', 'superseded'].filter((name) => existsSync(path('many', name)))).toEqual([]);
   });
 
   test('writes no page under --no-report, and damaged traces are refused by their field', () => {

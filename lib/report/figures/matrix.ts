@@ -63,6 +63,9 @@ export function matrixFigure(events: readonly string[], pairs: readonly PairRow[
   const marked = pairs[0].probability_lensed === undefined ? `best ${ringed.length}` : `${ringed.length} highest`;
   const caption =
     'ln C of each pair of events. A blank cell has no result.' +
+    (pairs.some(({ stage }) => stage === 'screened')
+      ? ' A screened pair has its rough value, which is probably low.'
+      : '') +
     (ringed.length > 0 ? ` Rings mark the ${marked}.` : '') +
     (every > 1 ? ` One event in ${every} is named.` : '');
   const barX = margin + side + (side > 400 ? -60 : 24);
