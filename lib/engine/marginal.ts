@@ -67,7 +67,11 @@ export interface Marginals {
 const packSources = (native: NativeEngine, { waveform, images, sources }: Sources): object => ({
   waveform: native.model(waveform),
   images: images.map(packImage),
-  rows: packRows({ ...sources, luminosity_distance: sources.chirp_mass.map(() => 1), geocent_time: sources.chirp_mass.map(() => 0) }),
+  rows: packRows({
+    ...sources,
+    luminosity_distance: sources.chirp_mass.map(() => 1),
+    geocent_time: sources.chirp_mass.map(() => 0),
+  }),
 });
 
 /** `count` maps, each the sum of the rough posteriors on the sky of the sources that have its theta_jn. */
@@ -93,7 +97,13 @@ export async function marginalise(
     },
     progress,
   );
-  const names = ['ra', 'dec', 'psi', 'phase', ...images.flatMap((_, i) => [`distance_${i}`, `time_${i}`, `morse_${i}`])];
+  const names = [
+    'ra',
+    'dec',
+    'psi',
+    'phase',
+    ...images.flatMap((_, i) => [`distance_${i}`, `time_${i}`, `morse_${i}`]),
+  ];
   const width = packed.length / (count * DRAWS_PER_ROW);
   return {
     logLikelihoods: columnOf(packed, DRAWS_PER_ROW * width, 0),

@@ -34,12 +34,7 @@ export interface Drawn {
 }
 
 /** In random order. */
-export function drawFrom(
-  native: NativeEngine,
-  proposal: Proposal,
-  count: number,
-  random: Random,
-): Promise<Drawn> {
+export function drawFrom(native: NativeEngine, proposal: Proposal, count: number, random: Random): Promise<Drawn> {
   const [offset, seeds] = [random.uniform(), proposal.map(() => random.bits())];
   return native.job('drawProposal', {
     proposal,

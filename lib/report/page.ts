@@ -18,7 +18,7 @@ export interface Page {
   figures: Figure[];
   script?: string;
   /** By the names of their files. */
-  skyMaps?: Record<string, Buffer>;
+  skyMaps?: Record<string, Uint8Array>;
 }
 
 export interface ReportOptions {

@@ -6,7 +6,7 @@ import { checkOptions } from '../model/options.js';
 import { median } from '../model/statistics/statistics.js';
 import { describeDoubt } from '../model/trust.js';
 import type { Placing } from '../store/hold.js';
-import { laterImages, oddsIn, type RunInMemory, type RunSummary } from '../store/summaries.js';
+import { laterImages, oddsIn, type RunInMemory } from '../store/summaries.js';
 import { convergenceFigure } from './figures/convergence.js';
 import { cornerFigure, type Variable } from './figures/corner.js';
 import { loadD3, type D3 } from './figures/d3.js';

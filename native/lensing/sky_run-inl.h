@@ -53,7 +53,8 @@ class SkyRun {
     const double stride = static_cast<double>(from.cells.size()) / static_cast<double>(count_),
                  offset = random.uniform();
     for (std::size_t i = 0; i < count_; ++i) {
-      const auto entry = std::min(from.cells.size() - 1, static_cast<std::size_t>((static_cast<double>(i) + offset) * stride));
+      const auto entry =
+          std::min(from.cells.size() - 1, static_cast<std::size_t>((static_cast<double>(i) + offset) * stride));
       const std::size_t band = from.cells[entry] / kSkyColumns;
       ra_[i] = static_cast<float>(from.cells[entry] - band * kSkyColumns);
       sinDec_[i] = static_cast<float>(band);

@@ -35,7 +35,11 @@ const outlooks = new WeakMap<Alone, WeakMap<Mergers[], Map<number, Outlook>>>();
  */
 function nearOutlook({ population, lens, delays }: Lensing, first: Alone): Outlook {
   const step = Math.floor(Math.log(delays[0]) / DELAY_STEP);
-  const byStep = remembered(remembered(outlooks, first, () => new WeakMap()), population, () => new Map<number, Outlook>());
+  const byStep = remembered(
+    remembered(outlooks, first, () => new WeakMap()),
+    population,
+    () => new Map<number, Outlook>(),
+  );
   return remembered(byStep, step, () =>
     outlookOf(lensingOf(population, lens, [Math.exp(step * DELAY_STEP)]), first.binaries, first.logWeights),
   );

@@ -111,7 +111,13 @@ async function bySampler(
   const prior = spinShaped(guide.prior, lensing.population[0]);
   const events = images.map(({ event }) => event);
   const run = await sample(
-    { events, waveform: sharedWaveform(events), parameters: 'relative', firstMorse: guide.firstMorse, reach: reachOf(images) },
+    {
+      events,
+      waveform: sharedWaveform(events),
+      parameters: 'relative',
+      firstMorse: guide.firstMorse,
+      reach: reachOf(images),
+    },
     { ...settings, guide: await guideFor(images, analysis), stage: 'Refining the odds', stream: 'odds' },
     { ...analysis, prior },
   );

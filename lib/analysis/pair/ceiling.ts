@@ -24,7 +24,9 @@ const BEST_HIDDEN_MATCH = -1;
  */
 export function ceilingWhileRefining(logRatio: number, effectiveSamples: number, sampled: number): number {
   const own = Math.max(logRatio, sampled - 2) + 0.3 + 6 / Math.sqrt(effectiveSamples);
-  return effectiveSamples < ENOUGH_SAMPLES ? Math.max(own, Math.min(logRatio + DEEPEST_SHORTFALL, BEST_HIDDEN_MATCH)) : own;
+  return effectiveSamples < ENOUGH_SAMPLES
+    ? Math.max(own, Math.min(logRatio + DEEPEST_SHORTFALL, BEST_HIDDEN_MATCH))
+    : own;
 }
 
 /** The highest that the pair's true ln C could be, as far as the samples used so far can tell. */

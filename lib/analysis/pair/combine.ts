@@ -36,8 +36,13 @@ export const agree = (a: Value, b: Value, errors = 4): boolean =>
 
 /** A starved direction is expected to fall short of a better value. It is not expected to come out higher. */
 export function contradicts(direction: DirectionSummary, value: Value, errors?: number): boolean {
-  const surer = { ...direction, log_coherence_ratio_error: Math.min(direction.log_coherence_ratio_error, LARGEST_EXCUSE) };
-  return !agree(value, surer, errors) && (direction.log_coherence_ratio > value.log_coherence_ratio || isSound(direction));
+  const surer = {
+    ...direction,
+    log_coherence_ratio_error: Math.min(direction.log_coherence_ratio_error, LARGEST_EXCUSE),
+  };
+  return (
+    !agree(value, surer, errors) && (direction.log_coherence_ratio > value.log_coherence_ratio || isSound(direction))
+  );
 }
 
 /** The paper's symmetric value: the plain mean of C. */

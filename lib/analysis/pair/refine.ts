@@ -126,7 +126,9 @@ class Refiner {
   /** A missed mode can only lower an evidence. So the second run gets its full length, and the higher is believed. */
   private async higherOf(main: Run, start: Start): Promise<[Run, Run]> {
     const second = await this.from(start);
-    return second.run.converged && second.run.logBayesFactor > main.run.logBayesFactor ? [second, main] : [main, second];
+    return second.run.converged && second.run.logBayesFactor > main.run.logBayesFactor
+      ? [second, main]
+      : [main, second];
   }
 
   /** The guide draws from both events' posteriors, so a second run is needed only if a direction contradicts the first. */
@@ -137,7 +139,8 @@ class Refiner {
       stage: `Refining ${this.images.map(({ event }) => event.name).join(' and ')}`,
       givesUp: givesUp && ((found) => givesUp(found.logEvidence - offset, found.effectiveSamples)),
     });
-    const against = ({ summary: value }: Run): Start | undefined => starts.find(({ summary }) => summary && objects(summary, value));
+    const against = ({ summary: value }: Run): Start | undefined =>
+      starts.find(({ summary }) => summary && objects(summary, value));
     const objector = !main.run.abandoned && against(main);
     if (!objector) return concluded([main]);
     const runs = await this.higherOf(main, objector);
@@ -154,8 +157,12 @@ class Refiner {
     const [higher, check] = await this.higherOf(main, other);
     // A run that began in an event's account as noise and stayed there has not missed anything that the other should have.
     const stayedAsNoise =
-      (check === main ? best : other).summary?.as_noise && check.run.logBayesFactor < higher.run.logBayesFactor - NEGLIGIBLE;
-    return concluded([higher, check], agree(higher.summary, check.summary) || stayedAsNoise ? undefined : check.summary);
+      (check === main ? best : other).summary?.as_noise &&
+      check.run.logBayesFactor < higher.run.logBayesFactor - NEGLIGIBLE;
+    return concluded(
+      [higher, check],
+      agree(higher.summary, check.summary) || stayedAsNoise ? undefined : check.summary,
+    );
   }
 }
 
@@ -177,7 +184,11 @@ function concluded(runs: readonly Run[], objector?: RefinementSummary | Directio
           ),
     );
   }
-  return { ratio: ratioIn({ ...main.summary, ...judge(doubts) }), runs: runs.map(({ summary }) => summary), posterior: main.run };
+  return {
+    ratio: ratioIn({ ...main.summary, ...judge(doubts) }),
+    runs: runs.map(({ summary }) => summary),
+    posterior: main.run,
+  };
 }
 
 /** Only a run that has a guide gives up. */
@@ -187,7 +198,9 @@ export async function refine(
   { goal, guided, givesUp }: Pick<Refining, 'goal' | 'guided'> & { givesUp?: GivesUp },
   analysis: Analysis,
 ): Promise<Refinement> {
-  const starts = directions.toSorted((a, b) => (b.summary?.effective_samples ?? 0) - (a.summary?.effective_samples ?? 0));
+  const starts = directions.toSorted(
+    (a, b) => (b.summary?.effective_samples ?? 0) - (a.summary?.effective_samples ?? 0),
+  );
   const [refiner, guide] = [new Refiner(images, goal, analysis), guided && (await guideFor(images, analysis))];
   return guide ? refiner.guided(starts, guide, givesUp) : refiner.unguided(starts);
 }

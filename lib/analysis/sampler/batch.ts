@@ -95,9 +95,20 @@ export class Evaluator {
   }
 
   /** Draws from the proposals, and weighs the draws. */
-  async evaluate({ source, sky }: Proposals, size: number, effort: number, random: Random, progress?: RowProgress): Promise<Batch> {
+  async evaluate(
+    { source, sky }: Proposals,
+    size: number,
+    effort: number,
+    random: Random,
+    progress?: RowProgress,
+  ): Promise<Batch> {
     const drawn = await drawFrom(this.native, source, size, random);
-    const drawnSky = await drawFrom(this.native, sky, Math.min(POOL.most, Math.max(POOL.least, POOL.each * size)), random);
+    const drawnSky = await drawFrom(
+      this.native,
+      sky,
+      Math.min(POOL.most, Math.max(POOL.least, POOL.each * size)),
+      random,
+    );
     const { columns, logPrior } = this.sky.parameters(drawnSky.points);
     const logWeight = logPrior.map((value, i) => Math.max(-1e30, value - drawnSky.logDensity[i]));
     return this.weigh(drawn, { pool: { ...columns, logWeight } }, effort, random, progress);

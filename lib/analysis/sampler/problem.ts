@@ -30,11 +30,15 @@ const [REACHES, FILLED] = [[0.1, 0.15], 0.75];
 const LOOKED_AT = 200;
 
 /** From each image's own evidence, and its posterior if it has one. They are in order of arrival. */
-export function reachOf(images: readonly { logBayesFactor: number; event?: Event; samples?: Samples }[]): number | undefined {
+export function reachOf(
+  images: readonly { logBayesFactor: number; event?: Event; samples?: Samples }[],
+): number | undefined {
   const later = images.slice(1);
   if (later.some(({ logBayesFactor }) => logBayesFactor < FAINT)) return undefined;
   const offsets = later.flatMap(({ event, samples }) =>
-    event && samples ? [...samples.geocent_time.subarray(0, LOOKED_AT)].map((time) => Math.abs(time - event.segment.triggerTime)) : [],
+    event && samples
+      ? [...samples.geocent_time.subarray(0, LOOKED_AT)].map((time) => Math.abs(time - event.segment.triggerTime))
+      : [],
   );
   return REACHES.find((reach) => offsets.every((offset) => offset < FILLED * reach));
 }

@@ -54,7 +54,13 @@ export const shortfallOf = (found: Evidence, goal: Goal): number =>
   Math.max(goal.effectiveSamples, found.effectiveSamples * (found.error / goal.error) ** 2) - found.effectiveSamples;
 
 /** `random` gives the same stream whenever it is called. */
-export function resultOf(found: Evidence, ending: Ending, evaluations: number, evaluator: Evaluator, random: () => Random): SamplerResult {
+export function resultOf(
+  found: Evidence,
+  ending: Ending,
+  evaluations: number,
+  evaluator: Evaluator,
+  random: () => Random,
+): SamplerResult {
   return {
     logBayesFactor: found.logEvidence,
     error: found.error,
@@ -70,7 +76,8 @@ export function resultOf(found: Evidence, ending: Ending, evaluations: number, e
       let [share, row] = [0, 0];
       for (const { draws } of found.batches) {
         const times = draws[`time_${image}`];
-        for (let i = 0; i < times.length; i += DRAWS_PER_ROW, row++) if (Math.abs(times[i]) > seconds) share += weights[row];
+        for (let i = 0; i < times.length; i += DRAWS_PER_ROW, row++)
+          if (Math.abs(times[i]) > seconds) share += weights[row];
       }
       return share;
     },

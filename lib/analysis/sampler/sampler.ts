@@ -82,7 +82,7 @@ class Sampler {
       traceBatch(stage, `at power ${power.toFixed(3)}`, batch);
       if (!this.batches.some(({ logPosterior }) => logPosterior.some(Number.isFinite))) {
         const { events, waveform } = this.evaluator.problem;
- const files = events.map(({ file }) => file).join(', ');
+        const files = events.map(({ file }) => file).join(', ');
         throw new InputError(
           `${files}: no draw from the prior has a likelihood: ${waveform.approximant} may not allow its spins or masses`,
         );

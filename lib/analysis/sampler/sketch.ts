@@ -52,9 +52,18 @@ export function suitsSketches({ factors }: SourcePrior): boolean {
 /** Of so many coordinates: those of the chirp mass, the mass ratio, the effective spin and theta_jn. */
 export const measuredOf = (dimensions: number): number[] => [0, 1, 2, dimensions - 1];
 
-export function fitNarrow(points: Points, logWeights: Float64Array, { native }: Analysis, random: Random): Promise<Proposal> {
+export function fitNarrow(
+  points: Points,
+  logWeights: Float64Array,
+  { native }: Analysis,
+  random: Random,
+): Promise<Proposal> {
   const measured = measuredOf(points.length).map((i) => points[i]);
-  return fitProposal(native, { points: measured, logWeights, perComponent: 100, mostComponents: 8, freedom: 12 }, random);
+  return fitProposal(
+    native,
+    { points: measured, logWeights, perComponent: 100, mostComponents: 8, freedom: 12 },
+    random,
+  );
 }
 
 /** Each cell with half of each neighbour, as a row has tried only one point and one psi in it. The cells sum to one. */

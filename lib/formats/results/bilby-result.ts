@@ -14,8 +14,9 @@ import type { StoredResult } from './stored-result.js';
 
 /** JSON as Python writes it, with bare NaN and Infinity. NaN becomes null. */
 export function parsePythonJson(path: string, text: string): unknown {
-  const standard = text.replace(/(?:NaN(?<=[:,[]\s{0,64}NaN)|Infinity(?<=[:,[]\s{0,64}-?Infinity))(?=\s*[,\]}])/g, (word) =>
-    word === 'NaN' ? 'null' : '1e999',
+  const standard = text.replace(
+    /(?:NaN(?<=[:,[]\s{0,64}NaN)|Infinity(?<=[:,[]\s{0,64}-?Infinity))(?=\s*[,\]}])/g,
+    (word) => (word === 'NaN' ? 'null' : '1e999'),
   );
   try {
     return JSON.parse(standard);

@@ -32,7 +32,11 @@ const upperEnd = (prior: Distribution): number =>
 /** A catalogue asks for the same few tables for every pair. */
 const tables = new WeakMap<Distribution, Map<string, TabulatedDensity>>();
 const once = (prior: Distribution, key: string, make: () => TabulatedDensity): TabulatedDensity =>
-  remembered(remembered(tables, prior, () => new Map()), key, make);
+  remembered(
+    remembered(tables, prior, () => new Map()),
+    key,
+    make,
+  );
 
 export function tabulate(prior: Distribution): TabulatedDensity {
   const low = Number.isFinite(prior.minimum) ? prior.minimum : prior.quantile(TAIL);
