@@ -11,6 +11,7 @@ import type { Folder } from '../store/folder.js';
 import { holdFolder, type Request } from '../store/hold.js';
 import { readCached, readStored, storePath, writeStored } from '../store/stored.js';
 import { Inputs, survey } from '../store/survey.js';
+import { packageVersion } from '../store/version.js';
 import {
   afterInference,
   checkGathered,
@@ -44,6 +45,8 @@ interface Manifest {
   options: Partial<CatalogOptions>;
   /** Those of `fetch --catalog` among what was named. */
   folders?: string[];
+  /** Of golum. Absent before 0.4. */
+  version?: string;
 }
 
 const manifestPath = (out: string): string => storePath(out, 'catalog.json');
@@ -86,7 +89,8 @@ function withAdded(
   const events = new Set([...(last?.files.filter((file) => !known.has(file)) ?? []), ...named]);
   const triggers = [...new Set([...(last?.files ?? []), ...weak])].filter((file) => !events.has(file));
   const against = triggers.length > 0 ? triggers : undefined;
-  return { files: [...events, ...triggers], options: { ...last?.options, ...defined(asked), load, against }, last };
+  const remembered = last && { ...last.options, ...(last.version === undefined && { formerDefaults: true }) };
+  return { files: [...events, ...triggers], options: { ...remembered, ...defined(asked), load, against }, last };
 }
 
 export interface Opened extends Gathered, Roster {
@@ -121,6 +125,7 @@ export async function openCatalogue(paths: readonly string[], asked: CatalogOpti
     files: files.filter((file) => !refused.has(file)),
     options: remembered,
     folders,
+    version: packageVersion(),
   });
   return { ...gathered, notes, files, options: fetched.options, setup };
 }

@@ -64,6 +64,8 @@ export interface CatalogOptions
   rank?: 'coherence' | 'odds';
   /** In bytes. Default 2 GiB. */
   maxMemory?: number;
+  /** Take the defaults of `refineFloor` and `maxEvaluations` from before version 0.4. `add` sets it for a folder of that age. */
+  formerDefaults?: boolean;
 }
 
 export const MEBIBYTE = 2 ** 20;
@@ -108,10 +110,16 @@ export const CATALOG_OPTIONS = {
   infer: { ...SWITCH, default: true, help: '--no-infer leaves out the events that lack a usable posterior' },
   background: { ...TEXT, help: 'A finished catalogue of unlensed injections, for false-alarm probabilities' },
   maxMemory: MEMORY_OPTION,
+  formerDefaults: SWITCH,
 } satisfies OptionTable<CatalogOptions>;
 
-export function settingsOf(options: Partial<CatalogSettings>): CatalogSettings {
-  const complete = withDefaults(SETTING_OPTIONS, options);
+const FORMER_DEFAULTS = { refineFloor: 4, maxEvaluations: 20_000 };
+
+export function settingsOf(options: Partial<CatalogOptions>): CatalogSettings {
+  const complete = withDefaults(SETTING_OPTIONS, {
+    ...(options.formerDefaults && FORMER_DEFAULTS),
+    ...defined(options),
+  });
   const settings = pick(complete, SETTING_OPTIONS) as CatalogSettings;
   if (options.exact === false) settings.lowLatency = true;
   if (options.floor !== undefined && settings.floor > settings.threshold) settings.strictFloor = true;

@@ -1,7 +1,7 @@
 /** The page of one run: a pair, a multiplet, or inference from strain. */
 import { effectiveSpin, summariseSource } from '../analysis/sampler/run.js';
 import { doubtsIn } from '../formats/results/bilby-result.js';
-import { asImage, relativeNames } from '../model/lens/images.js';
+import { relativeNames } from '../model/lens/images.js';
 import { checkOptions } from '../model/options.js';
 import { median } from '../model/statistics/statistics.js';
 import { describeDoubt } from '../model/trust.js';
@@ -66,7 +66,8 @@ function skiesOf({ summary, samples, singles = [] }: RunInMemory): NamedSky[] {
 
 /** A map from too few samples would send telescopes to the wrong place. The joint one has the first image's time. */
 function skyMapsOf({ summary, samples }: RunInMemory, skies: readonly NamedSky[]): Record<string, Buffer> {
-  const timeOf = (image: number): number => median(asImage(samples, image).geocent_time);
+  const delays = [0, ...laterImages(summary).map(({ delta_t }) => delta_t.median)];
+  const timeOf = (image: number): number => median(samples.geocent_time) + delays[image];
   const maps = skies.flatMap(({ name, density }, i): [string, Buffer][] => {
     if (density.effectiveSamples < ENOUGH || i > summary.events.length) return [];
     if (i > 0) return [[skyMapName(i - 1), skyMapFile(density, name, timeOf(i - 1))]];

@@ -38,7 +38,10 @@ export function changing<T>(path: string, work: () => T): T {
 export const removeFile = (path: string): void => changing(path, () => rmSync(path, { force: true }));
 
 /** For what is of no further use: if it cannot be removed, it only takes up room. */
-export function discard(path: string, remove = (own: string): void => rmSync(own, { recursive: true })): void {
+export function discard(
+  path: string,
+  remove = (own: string): void => rmSync(own, { recursive: true, maxRetries: 2, retryDelay: 10 }),
+): void {
   try {
     remove(path);
   } catch {
@@ -92,10 +95,12 @@ export async function withTemporary<T>(folder: string, work: (path: string) => P
   const path = join(folder, `.golum-${randomUUID()}.tmp`);
   unfinished.add(path);
   try {
-    return await work(path);
+    const result = await work(path);
+    // Work that fails may have writes still under way, so its path stays listed for the process's end.
+    unfinished.delete(path);
+    return result;
   } finally {
     discard(path);
-    unfinished.delete(path);
   }
 }
 

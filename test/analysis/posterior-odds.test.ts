@@ -135,7 +135,7 @@ describe('simulated images', () => {
     const other = { ...SOURCE, chirp_mass: 33, ra: 4, dec: 0.6, luminosity_distance: 2200, geocent_time: 1403000000 };
     await simulate({ ...data, name: 'stranger', parameters: other });
     for (const name of ['sima', 'simb', 'simc', 'stranger']) {
-      const targetEss = name === 'stranger' ? 500 : 3000;
+      const targetEss = name === 'stranger' ? 500 : 5000;
       events[name] = (await infer(path('sim', `${name}.yaml`), { prior, targetEss, out: path('infer', name) })).event;
     }
     usual = (await pair(events.sima, events.simc, { prior, out: path('pair') })).summary;

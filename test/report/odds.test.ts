@@ -35,7 +35,10 @@ describe("a run's page", () => {
     const run = runWith(madeUpOdds(-10));
     const [stored, direct] = [await report(await saveRun(fresh(), run)), await writeReport(fresh(), run)];
     expect(read(stored.page) === read(direct.page)).toBe(true);
-    expect(namesOf(stored.figures)).toEqual(reportFiles('pair'));
+    // A made-up run has no strain to draw.
+    expect([...namesOf(stored.figures), ...stored.sky_maps.map((path) => basename(path))]).toEqual(
+      reportFiles('pair').filter((name) => name !== 'figures/signal.svg'),
+    );
     const words = wordsOf(stored.page);
     expect(words).toMatch(/A and B Very unlikely to be lensed by galaxies: about 1 in 22,000\./);
     expect(words).toMatch(/\+7\.5.*Population, −5\.0.*commoner.*Delay, \+2\.0.*likelier.*−3\.5.*worse.*Rate, −11\.0/);

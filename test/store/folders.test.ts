@@ -48,8 +48,11 @@ test('a killed infer finds the folder that was chosen for it, even when outdir h
   expect(await ended).toEqual([null, 'SIGKILL']);
   fs.rmSync(path('outdir'));
   expect(golum(...words).stderr).toMatch(/Saved in outdir-2;/);
+  const figures = ['corner', 'residual', 'signal', 'sky'].map((name) => `figures/${name}.svg`);
   expect(Object.keys(visible(here))).toEqual(
-    ['event.yaml', 'result.json', 'summary.json'].map((name) => `outdir-2/${name}`),
+    ['event.yaml', ...figures, 'report.html', 'result.json', 'summary.json', 'traces.json'].map(
+      (name) => `outdir-2/${name}`,
+    ),
   );
 });
 
@@ -83,7 +86,13 @@ test('two pairs on one folder take turns, reports included, and --no-report then
   expect(visible(path('outdir'))).toEqual(together);
 
   golum('pair', a, b, ...QUICK, '--no-report');
-  expect(fs.readdirSync(path('outdir'))).toEqual(['.golum', 'result.json', 'singles.json', 'summary.json']);
+  expect(fs.readdirSync(path('outdir'))).toEqual([
+    '.golum',
+    'result.json',
+    'singles.json',
+    'summary.json',
+    'traces.json',
+  ]);
 });
 
 test('the folder stays locked from the result to the report', () => {

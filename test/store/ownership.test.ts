@@ -130,6 +130,7 @@ describe('with a finished pair', () => {
     expect(Object.keys(visible(out))).toEqual([
       ...['result.json', 'singles.json', 'summary.json'],
       ...['odds.json', 'report.html', 'x_reweight.json'].map((name) => `superseded/run/${name}`),
+      'traces.json',
     ]);
   });
 
@@ -233,7 +234,14 @@ test('a catalogue is moved aside with all that it resumes from, but not while it
   await expectRefused(out, (more) => COMMANDS.pair(out, more), /jobs on a cluster have not finished/);
   put(join(folder, 'plan.json'), plan);
   await COMMANDS.pair(out);
-  expect(fs.readdirSync(out)).toEqual(['.golum', 'result.json', 'singles.json', 'summary.json', 'superseded']);
+  expect(fs.readdirSync(out)).toEqual([
+    '.golum',
+    'result.json',
+    'singles.json',
+    'summary.json',
+    'superseded',
+    'traces.json',
+  ]);
   expect((await COMMANDS.catalog(join(out, 'superseded', 'catalog'))).computed).toBe(0);
 });
 
