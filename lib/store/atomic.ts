@@ -38,10 +38,7 @@ export function changing<T>(path: string, work: () => T): T {
 export const removeFile = (path: string): void => changing(path, () => rmSync(path, { force: true }));
 
 /** For what is of no further use: if it cannot be removed, it only takes up room. */
-export function discard(
-  path: string,
-  remove = (own: string): void => rmSync(own, { recursive: true, maxRetries: 2, retryDelay: 10 }),
-): void {
+export function discard(path: string, remove = (own: string): void => rmSync(own, { recursive: true })): void {
   try {
     remove(path);
   } catch {
@@ -85,8 +82,8 @@ export const moveLastingly = (from: string, to: string): void =>
 
 const unfinished = new Set<string>();
 
-/** For a process that is about to end in the middle of its writes. */
-export const removeUnfinished = (): void => unfinished.forEach((path) => discard(path));
+/** For a process that is about to end in the middle of its writes. Twice, as one of those can make its file while its folder is emptied. */
+export const removeUnfinished = (): void => [...unfinished, ...unfinished].forEach((path) => discard(path));
 
 export const isTemporary = (name: string): boolean => /^\.golum-[0-9a-f-]{36}\.tmp$/.test(name);
 
@@ -95,12 +92,10 @@ export async function withTemporary<T>(folder: string, work: (path: string) => P
   const path = join(folder, `.golum-${randomUUID()}.tmp`);
   unfinished.add(path);
   try {
-    const result = await work(path);
-    // Work that fails may have writes still under way, so its path stays listed for the process's end.
-    unfinished.delete(path);
-    return result;
+    return await work(path);
   } finally {
     discard(path);
+    unfinished.delete(path);
   }
 }
 
