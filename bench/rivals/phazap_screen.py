@@ -32,6 +32,7 @@ with contextlib.redirect_stdout(sys.stderr), tempfile.TemporaryDirectory() as sc
     began = time.process_time()
     phases = {event["name"]: phases_of(event, scratch) for event in events}
     prepared = time.process_time()
-    p_values = {f"{a} {b}": float(phazap(phases[a], phases[b])[4]) for a, b in itertools.combinations(phases, 2)}
+    # What version 0.3.3 returns is the chance of a smaller distance between images, which nears 1 for unlike events.
+    p_values = {f"{a} {b}": 1 - float(phazap(phases[a], phases[b])[4]) for a, b in itertools.combinations(phases, 2)}
     seconds = {"events": prepared - began, "pairs": time.process_time() - prepared}
 print(json.dumps({"seconds": seconds, "p_values": p_values}))
