@@ -1,5 +1,6 @@
 /** The page of a catalogue: its verdict, the figures and the table. */
 import { doubtsIn } from '../formats/results/bilby-result.js';
+import { remembered } from '../model/remembered.js';
 import { describeDoubt, DOUBTS } from '../model/trust.js';
 import { boundOf, type PairRow } from '../store/pairs-table.js';
 import type { CatalogKeys } from '../store/summaries.js';
@@ -62,6 +63,17 @@ const triggerNote = ({ triggers = [], odds }: CatalogKeys): Content =>
     odds && " A trigger's odds take it to be a signal: multiply them by its p_astro."
   }</summary><p>${triggers.join(', ')}</p></details>\n`;
 
+/** What is said of many events alike is said once, after their names. */
+function mergedNotes(notes: readonly string[], events: readonly string[]): string[] {
+  const namesOf = new Map<string, string[]>();
+  for (const note of notes) {
+    const name = events.find((own) => note.startsWith(`${own}: `));
+    const names = remembered(namesOf, note.slice(name?.length), () => []);
+    if (name !== undefined) names.push(name);
+  }
+  return [...namesOf].map(([text, names]) => names.join(', ') + text);
+}
+
 /** `pairs` are likeliest first. */
 export async function catalogPage(
   summary: CatalogKeys,
@@ -106,7 +118,7 @@ export async function catalogPage(
       'What the doubts mean',
       [...codes].map((code) => `${code}: ${DOUBTS[code]}.`),
     ),
-    listSection('Notes', summary.notes ?? []),
+    listSection('Notes', mergedNotes(summary.notes ?? [], summary.events)),
   ];
   return { title, body, figures: odds ? [odds.figure, ...figures] : figures, script: TABLE_SCRIPT };
 }

@@ -115,6 +115,12 @@ describe('a catalogue', () => {
     expect(read(join(folder, folders[2], 'report.html'))).toContain('A and B');
   });
 
+  test('says once what holds for several events', async () => {
+    const notes = ['A: it is loud', 'B: it is faint', 'C: it is loud', 'the time is O3'];
+    const { page } = await report(saveCatalog(fresh(), events, madeUpRows(events), { notes }));
+    expect(read(page)).toMatch(/<li>A, C: it is loud<\/li>\s*<li>B: it is faint<\/li>\s*<li>the time is O3/);
+  });
+
   test('may have no pairs', async () => {
     const { page } = await report(
       saveCatalog(fresh(), ['A'], [], { skipped: [{ file: 'b.yaml', message: 'no strain' }] }),
