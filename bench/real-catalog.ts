@@ -1,8 +1,8 @@
 /**
  * The cost of a catalogue, in CPU time and in LAL waveforms. Its output goes under FOLDER, which must be new.
  *
- * `real` takes a folder of events without posteriors. It times `infer` on them, their catalogue, and `pair` on the candidates
- * that took the catalogue the most draws. `listed` takes the posteriors of bench/listed-events.ts, and times their catalogue.
+ * `real` takes a folder of events without posteriors. It times `infer` on them, their catalogue, and `pair` on every candidate,
+ * of which it prints the slowest. `listed` takes the posteriors of bench/listed-events.ts, and times their catalogue.
  *
  *     GOLUM_PYTHON=... npx tsx bench/real-catalog.ts real EVENTS FOLDER > bench/results/real-catalog.md
  *     GOLUM_PYTHON=... npx tsx bench/real-catalog.ts listed POSTERIORS FOLDER > bench/results/listed-catalog.md
@@ -47,11 +47,9 @@ async function measure(work: string, words: string[]): Promise<(lal: number) => 
   });
 }
 
-function hardestCandidates(catalogue: string): CatalogPair[] {
+function candidatesOf(catalogue: string): CatalogPair[] {
   const lines = readFileSync(join(catalogue, 'pairs.jsonl'), 'utf8').trim().split('\n');
-  const draws = ({ refinement = [] }: CatalogPair): number => refinement.reduce((sum, run) => sum + run.evaluations, 0);
-  const candidates = lines.map((line) => JSON.parse(line) as CatalogPair).filter(({ folder }) => folder);
-  return candidates.sort((a, b) => draws(b) - draws(a)).slice(0, SLOWEST);
+  return lines.map((line) => JSON.parse(line) as CatalogPair).filter(({ folder }) => folder);
 }
 
 async function main([kind, events, folder]: string[]): Promise<void> {
@@ -61,15 +59,15 @@ async function main([kind, events, folder]: string[]): Promise<void> {
   mkdirSync(cachePath('bench'), { recursive: true });
   const [posteriors, catalogue] = ['posteriors', 'catalogue'].map((name) => join(folder, name));
   units.push(await lalSeconds(THREADS));
-  const rows = [];
+  const [rows, pairs]: ((lal: number) => Row)[][] = [[], []];
   if (kind === 'listed')
     rows.push(await measure('catalog: pairs', ['catalog', events, '--prior', 'wide', '--out', catalogue]));
   else {
     rows.push(await measure('infer: events', ['infer', events, '--out', posteriors]));
     rows.push(await measure('catalog: pairs', ['catalog', posteriors, '--out', catalogue]));
-    for (const { events: names } of hardestCandidates(catalogue)) {
+    for (const { events: names } of candidatesOf(catalogue)) {
       const words = ['pair', ...names.map((name) => join(posteriors, name)), '--out', join(folder, names.join('-'))];
-      rows.push(await measure(`pair ${names.join(' ')}`, words));
+      pairs.push(await measure(`pair ${names.join(' ')}`, words));
     }
   }
   const [least, most, lal] = [Math.min(...units), Math.max(...units), median(units)].map(duration);
@@ -77,7 +75,8 @@ async function main([kind, events, folder]: string[]): Promise<void> {
     `From bench/real-catalog.ts ${kind}, on ${cpus()[0].model.trim()} (${simd().active}) with --threads ${THREADS}.`,
   );
   console.log(`One LAL waveform took ${least} to ${most} in this run; the unit is the median, ${lal}.\n`);
-  printTable(rows.map((row) => row(median(units))));
+  const [whole, each] = [rows, pairs].map((own) => own.map((row) => row(median(units))));
+  printTable([...whole, ...each.sort((a, b) => Number(b['CPU s']) - Number(a['CPU s'])).slice(0, SLOWEST)]);
 }
 
 void main(process.argv.slice(2));

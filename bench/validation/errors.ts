@@ -12,6 +12,7 @@
 import { join } from 'node:path';
 import { combine } from '../../lib/analysis/pair/combine.js';
 import { drawPopulation, infer, inject, joint, loadEvent, pair, readPairsTable, type Event } from '../../lib/index.js';
+import { mean, standardDeviation } from '../../lib/model/statistics/statistics.js';
 import { campaign, printTable, readResults, seeds, threads, type Row } from '../campaign.js';
 import { coverage } from './compare.js';
 
@@ -78,6 +79,9 @@ async function main([kind, ...words]: string[]): Promise<void> {
     ...statistics('real', real),
     ...statistics('all', [...simulated, ...real]),
   ]);
+  const gaps = Float64Array.from([...simulated, ...real], (row) => Number(row.refined) - Number(row.joint));
+  const error = standardDeviation(gaps) / Math.sqrt(gaps.length);
+  console.log(`Refined less joint, in ln C: ${mean(gaps).toFixed(3)} ± ${error.toFixed(3)}`);
 }
 
 void main(process.argv.slice(2));
