@@ -103,10 +103,7 @@ class CoherentDraw {
         Slice own{};
         for (std::size_t i = 0; i < kSplineTaps; ++i)
           own = own + times(loadSlice(knots + i * kEntryFloats + s), taps.re[i], taps.im[i]);
-        SlicePart antenna{};
-        for (std::size_t i = 0; i < kSliceSeries; ++i)
-          antenna[i] = (s + i) % 2 == 0 ? response.plus[sky] : response.cross[sky];
-        store(sums + s, loadSlice(sums + s) + Slice{own.re * antenna, own.im * antenna});
+        store(sums + s, loadSlice(sums + s) + alternately(own, s, response.plus[sky], response.cross[sky]));
       }
     }
     std::array<std::complex<float>, kHarmonicCount> z;

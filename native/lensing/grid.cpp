@@ -46,13 +46,17 @@ std::vector<Stretch> stretches(const Image& image, const DetectorData& detector,
   }
 
   std::vector<Stretch> result;
-  for (std::size_t bin = 0; bin < count; ++bin) {
+  for (std::size_t bin = 0; bin < count; bin = result.back().last) {
     const double f = frequencyOf(image, detector, bin);
-    const auto level =
-        std::find_if(levels.rbegin(), levels.rend(), [f](const Level& own) { return f >= own.low && f <= own.high; });
-    const double step = level == levels.rend() ? 0 : level->step;
+    double step = 0, edge = frequencyOf(image, detector, count);
+    for (const Level& level : levels) {
+      if (f >= level.low && f <= level.high) step = level.step;
+      for (const double own : {level.low, level.high}) edge = own >= f ? std::min(edge, own) : edge;
+    }
     if (result.empty() || result.back().step != step) result.push_back({bin, bin, step});
-    ++result.back().last;
+    // The step holds until the next edge of a level. The bins beside that are tried singly, in case of rounding.
+    const auto beforeEdge = static_cast<std::size_t>(std::max(0.0, (edge - f) * image.duration - 1));
+    result.back().last = bin + std::max<std::size_t>(1, beforeEdge);
   }
   return result;
 }

@@ -15,7 +15,7 @@ struct FilteredTerms {
 
   GOLUM_INLINE Slice operator()(std::size_t k, std::size_t series) const {
     const Slice h = loadSlice(waveforms + k * kEntryFloats + series);
-    return {h.re * dataRe[k] + h.im * dataIm[k], h.re * dataIm[k] - h.im * dataRe[k]};
+    return conjugate(h) * dataRe[k] + swapped(h) * dataIm[k];
   }
 };
 

@@ -25,7 +25,7 @@ inline void radix2Pass(const FftPlan& plan, float* x) {
 // The transform of four numbers that are `gap` floats apart.
 GOLUM_INLINE void butterfly(const float* x, std::size_t gap, Slice (&out)[4]) {
   const Slice a = loadSlice(x), b = loadSlice(x + gap), c = loadSlice(x + 2 * gap), d = loadSlice(x + 3 * gap);
-  const Slice even = a + c, odd = b + d, difference = a - c, turned{d.im - b.im, b.re - d.re};
+  const Slice even = a + c, odd = b + d, difference = a - c, turned = timesI(b - d);
   out[0] = even + odd;
   out[1] = difference + turned;
   out[2] = even - odd;

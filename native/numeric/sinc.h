@@ -1,6 +1,7 @@
 // Interpolation of a band-limited function from even samples, by a Kaiser-windowed sinc.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <unordered_map>
@@ -17,7 +18,9 @@ class SincKernel {
 
   // Weights of the samples 1 - reach to reach, for the value at `fraction`, strictly between samples 0 and 1.
   const std::vector<float>& weights(double fraction) {
-    std::vector<float>& taps = cache_[static_cast<std::uint32_t>(fraction * (1 << 30))];
+    const auto key = static_cast<std::uint32_t>(fraction * (1 << kKeyBits));
+    // Most fractions have a small power of two below the line, and those are found without hashing.
+    std::vector<float>& taps = key % kCommonStep == 0 ? common_[key / kCommonStep] : others_[key];
     for (int i = 1 - reach_ + static_cast<int>(taps.size()); i <= reach_; ++i) {
       const double x = i - fraction;
       const double window = besselI0(shape_ * std::sqrt(1 - x * x / (reach_ * reach_))) / besselI0(shape_);
@@ -27,6 +30,9 @@ class SincKernel {
   }
 
  private:
+  static constexpr int kKeyBits = 30;
+  static constexpr std::uint32_t kCommonCount = 256, kCommonStep = (1 << kKeyBits) / kCommonCount;
+
   static double besselI0(double x) {
     double sum = 1, term = 1;
     for (int k = 1; term > 1e-12 * sum; ++k) sum += term *= x * x / (4.0 * k * k);
@@ -35,7 +41,8 @@ class SincKernel {
 
   int reach_;
   double shape_;
-  std::unordered_map<std::uint32_t, std::vector<float>> cache_;
+  std::array<std::vector<float>, kCommonCount + 1> common_;
+  std::unordered_map<std::uint32_t, std::vector<float>> others_;
 };
 
 }  // namespace golum

@@ -7,7 +7,8 @@ import { expectAgreement, scratch, SOURCE } from '../support.js';
 const { folder } = scratch();
 const path = (...parts) => join(folder, ...parts);
 const prior = { chirp_mass: 'Uniform(25, 70)' };
-const options = { prior, out: path('run'), posteriorSamples: 100, odds: false, exact: false };
+// With fewer samples, the share that counts can by chance be high enough for a second round.
+const options = { prior, screenSamples: 512, out: path('run'), posteriorSamples: 100, odds: false, exact: false };
 const event = (name) => path('posteriors', name);
 const pairs = () =>
   readFileSync(path('run', 'pairs.jsonl'), 'utf8')
@@ -18,14 +19,14 @@ const pairs = () =>
 beforeAll(async () => {
   const data = { samplingFrequency: 512, zeroNoise: true, out: path('events') };
   const lensing = { relative_magnification: 1.2, delta_t: 1044000, delta_n: 1 };
-  await simulate({ ...data, name: 'lens', parameters: { ...SOURCE, luminosity_distance: 4000, ...lensing } });
+  await simulate({ ...data, name: 'lens', parameters: { ...SOURCE, luminosity_distance: 5200, ...lensing } });
   await inferMany([path('events')], { prior, targetEss: 1000, out: path('posteriors') });
 });
 
 test('a lensed pair gets the ln C of joint inference, and of a refinement that has no guide', async () => {
   await catalog([path('posteriors')], options);
   const [row] = pairs();
-  expect(row).toMatchObject({ stage: 'refined', reliable: true, directions: [{ samples: 128 }, { samples: 128 }] });
+  expect(row).toMatchObject({ stage: 'refined', reliable: true, directions: [{ samples: 512 }, { samples: 512 }] });
   expect(row.refinement).toHaveLength(1);
   expect(row.refinement[0].evaluations).toBeLessThan(2500);
   const [events, goal] = [[event('lensa'), event('lensb')], { prior, targetEss: 300, odds: false }];
