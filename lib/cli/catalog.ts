@@ -70,8 +70,8 @@ function catalogLines(summary: CatalogSummary): string[] {
   ];
 }
 
-/** The page is made from the whole table at once, unlike the table itself. */
-const REPORT_BYTES_A_PAIR = 2500;
+/** For a row that the page holds whole, and for any pair. */
+const [REPORT_BYTES_A_ROW, REPORT_BYTES_A_PAIR] = [2500, 150];
 
 async function writeReport(
   { pairs }: CatalogSummary,
@@ -79,7 +79,9 @@ async function writeReport(
   placing: Placing,
   maxMemory?: number,
 ): Promise<boolean> {
-  if (process.memoryUsage.rss() + REPORT_BYTES_A_PAIR * pairs > (maxMemory ?? DEFAULT_MEMORY)) {
+  const { MOST_ROWS } = await import('../report/catalog-digest.js');
+  const needed = REPORT_BYTES_A_ROW * Math.min(pairs, MOST_ROWS) + REPORT_BYTES_A_PAIR * pairs;
+  if (process.memoryUsage.rss() + needed > (maxMemory ?? DEFAULT_MEMORY)) {
     say('Note: the report was left out, to keep within --max-memory; golum report makes it');
     return false;
   }

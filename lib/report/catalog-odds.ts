@@ -5,9 +5,9 @@ import { BUILT_IN_LENSES } from '../analysis/odds/options.js';
 import { InputError } from '../model/errors.js';
 import type { LensModel } from '../model/lens/lens-model.js';
 import type { OddsValue } from '../model/odds.js';
-import type { DoubtCode } from '../model/trust.js';
 import type { PairRow } from '../store/pairs-table.js';
 import type { CatalogKeys, CatalogOddsKeys } from '../store/summaries.js';
+import { oddsDoubtsOf, type Digest } from './catalog-digest.js';
 import type { D3 } from './figures/d3.js';
 import type { Figure } from './figures/drawing.js';
 import { lensPlaneFigure, type Candidate } from './figures/lens-plane.js';
@@ -16,11 +16,6 @@ import { below, chanceOf, counted, logOddsOf, significant } from './numbers.js';
 import { figureList, gridTable } from './page.js';
 
 const LISTED = 5;
-
-/** By the odds' values, never their ceilings; and by ln C where there are none. */
-export const likeliestFirst = (a: PairRow, b: PairRow): number =>
-  (b.log_posterior_odds ?? -Infinity) - (a.log_posterior_odds ?? -Infinity) ||
-  b.log_coherence_ratio - a.log_coherence_ratio;
 
 /** A row with a probability and no ln odds is of images that the lenses never make. */
 export const oddsOfRow = (pair: PairRow): OddsValue | undefined =>
@@ -31,10 +26,6 @@ export const oddsOfRow = (pair: PairRow): OddsValue | undefined =>
         log_posterior_odds_error: pair.log_posterior_odds_error ?? 0,
         log_posterior_odds_ceiling: pair.log_posterior_odds_ceiling,
       };
-
-/** A ceiling already allows for a want of samples. */
-export const oddsDoubtsOf = ({ odds_doubts = [], log_posterior_odds_ceiling }: PairRow): DoubtCode[] =>
-  odds_doubts.filter((code) => code !== 'few-samples' || log_posterior_odds_ceiling === undefined);
 
 /** A pipe or a device could be read for ever. */
 function isFile(path: string): boolean {
@@ -80,31 +71,40 @@ function likeliest(pairs: readonly PairRow[], links: Map<string, string>): Conte
 }
 
 /** The verdict is on the first pair, and a ceiling above its odds leaves open that another is likelier. */
-function rivals([first, ...rest]: readonly PairRow[]): Content {
+function rivals({ rows: [first], oddsCeilings }: Digest): Content {
   const stated = first.log_posterior_odds_ceiling ?? first.log_posterior_odds ?? -Infinity;
-  const ceilings = rest.map((pair) => pair.log_posterior_odds_ceiling ?? -Infinity).filter((own) => own > stated);
+  const ceilings = oddsCeilings.filter((own) => own > stated);
   if (ceilings.length === 0) return false;
   const highest = ceilings.reduce((most, own) => Math.max(most, own));
   return markup`<p>${counted(ceilings.length, 'other pair')} could be likelier than the first: too few samples count to
 say more than that the ln odds are ${below(highest)}.</p>\n`;
 }
 
-/** `pairs` are likeliest first. */
 export async function oddsLead(
   d3: D3,
   summary: CatalogKeys & { odds: CatalogOddsKeys },
-  pairs: readonly PairRow[],
+  digest: Digest,
   links: Map<string, string>,
 ): Promise<{ verdict: Content; body: Content; figure: Figure }> {
   const { verdict, population, lens, expected_detections, expected_lensed_pairs, lensed_pairs } = summary.odds;
-  const bounded = pairs.some((pair) => pair.log_posterior_odds_ceiling !== undefined);
-  const figure = lensPlaneFigure(d3, candidatesOf(summary, pairs), lens, await lensIfReadable(lens));
+  const bounded = digest.oddsCeilings.length > 0;
+  const figure = lensPlaneFigure(
+    d3,
+    candidatesOf(summary, digest.rows),
+    digest.candidates,
+    lens,
+    await lensIfReadable(lens),
+  );
   return {
     verdict: markup`<p class="verdict"><strong>${verdict}.</strong>
 Given their data, the expected number of lensed pairs among these events is ${bounded && 'roughly '}${significant(lensed_pairs)}.</p>
 <p>Before any data are seen it is ${significant(expected_lensed_pairs)}, among the ${significant(expected_detections, 3)}
 detections expected in the observing time. The mergers are those of ${population}, and the lenses those of ${lens}.</p>\n`,
-    body: [likeliest(pairs, links), rivals(pairs), markup`<h2>Delay and magnification</h2>${figureList([figure])}`],
+    body: [
+      likeliest(digest.rows, links),
+      rivals(digest),
+      markup`<h2>Delay and magnification</h2>${figureList([figure])}`,
+    ],
     figure,
   };
 }

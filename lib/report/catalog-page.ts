@@ -4,7 +4,8 @@ import { remembered } from '../model/remembered.js';
 import { describeDoubt, DOUBTS } from '../model/trust.js';
 import { boundOf, type PairRow } from '../store/pairs-table.js';
 import type { CatalogKeys } from '../store/summaries.js';
-import { oddsDoubtsOf, oddsLead } from './catalog-odds.js';
+import { highestFirst, type Digest } from './catalog-digest.js';
+import { oddsLead } from './catalog-odds.js';
 import { loadD3 } from './figures/d3.js';
 import { histogramFigure } from './figures/histogram.js';
 import { matrixFigure } from './figures/matrix.js';
@@ -14,9 +15,8 @@ import { figureList, listSection, type Page } from './page.js';
 import { pairTable, TABLE_SCRIPT } from './pair-table.js';
 import { ODDS_CAVEATS } from './verdict.js';
 
-function verdict(pairs: readonly PairRow[]): Markup {
-  const [best] = pairs;
-  const above = pairs.filter((pair) => pair.log_coherence_ratio > 0).length;
+function verdict(best: PairRow, { all }: Digest): Markup {
+  const above = all.logRatios.filter((value) => value > 0).length;
   const headline = above === 0 ? 'No pair has' : `${counted(above, 'pair')} ${above === 1 ? 'has' : 'have'}`;
   const ceiling = boundOf(best);
   const why = best.doubts?.length ? ` (${best.doubts.join(', ')})` : '';
@@ -30,19 +30,18 @@ The best is ${best.event_1} and ${best.event_2}, with ln C ${value}.
 ${chance !== undefined && `Its false-alarm probability over the whole search is ${chance.toPrecision(2)}.`}</p>\n`;
 }
 
-function oddsCaveats(pairs: readonly PairRow[]): string[] {
-  const bounded = pairs.filter((pair) => pair.log_posterior_odds_ceiling !== undefined).length;
+function oddsCaveats(bounded: number): string[] {
   const ceilings =
     `For ${counted(bounded, 'pair')}, too few samples count to give more than a ceiling on the odds. The ranking and ` +
     'the number of lensed pairs use their rough values, which are probably low. golum pair spends more on one pair.';
   return [...ODDS_CAVEATS, ...(bounded > 0 ? [ceilings] : [])];
 }
 
-function caveats(pairs: readonly PairRow[], withOdds: boolean): string[] {
-  const screened = pairs.filter(({ stage }) => stage === 'screened').length;
-  const background = pairs.some((pair) => pair.false_alarm_probability !== undefined);
+function caveats({ rows, all, oddsCeilings }: Digest, withOdds: boolean): string[] {
+  const screened = all.screened.reduce((count, own) => count + Number(own), 0);
+  const background = rows.some((pair) => pair.false_alarm_probability !== undefined);
   return [
-    ...(withOdds ? oddsCaveats(pairs) : []),
+    ...(withOdds ? oddsCaveats(oddsCeilings.length) : []),
     'C leaves out selection effects and the rarity of lensing, and some unrelated pairs reach a high C by chance. ' +
       (background
         ? 'The false-alarm probabilities say how often.'
@@ -74,34 +73,30 @@ function mergedNotes(notes: readonly string[], events: readonly string[]): strin
   return [...namesOf].map(([text, names]) => names.join(', ') + text);
 }
 
-/** `pairs` are likeliest first. */
-export async function catalogPage(
-  summary: CatalogKeys,
-  pairs: readonly PairRow[],
-  links: Map<string, string>,
-): Promise<Page> {
-  const names = new Set(summary.events);
-  for (const pair of pairs) names.add(pair.event_1).add(pair.event_2);
-  const events = [...names];
-  const title = `Catalogue of ${counted(events.length, 'event')}, ${counted(pairs.length, 'pair')}`;
+const shortened = ({ rows, all }: Digest, withOdds: boolean): Content =>
+  rows.length < all.logRatios.length &&
+  markup`<p>This table has ${counted(rows.length, 'pair')}: ${withOdds && 'the likeliest, and '}those of highest ln C. All are in pairs.csv, and in the figures of ln C.</p>`;
+
+export async function catalogPage(summary: CatalogKeys, digest: Digest, links: Map<string, string>): Promise<Page> {
+  const { events, rows, all } = digest;
+  const title = `Catalogue of ${counted(events.length, 'event')}, ${counted(all.logRatios.length, 'pair')}`;
   const skipped = (summary.skipped ?? []).map(({ file, message }) =>
     message.includes(file) ? message : `${file}: ${message}`,
   );
-  const codes = new Set(pairs.flatMap((pair) => [...oddsDoubtsOf(pair), ...(pair.doubts ?? [])]));
   const trouble = [
     triggerNote(summary),
     listSection('Doubts about events', doubtsIn(summary.event_doubts).map(describeDoubt), 'warnings'),
     listSection('Warnings', summary.warnings ?? [], 'warnings'),
     listSection('Skipped', skipped, 'warnings'),
   ];
-  if (pairs.length === 0)
+  if (rows.length === 0)
     return { title, figures: [], body: [markup`<p class="verdict">No pair has a result.</p>`, trouble] };
   const d3 = await loadD3();
-  const byRatio = pairs.toSorted((a, b) => b.log_coherence_ratio - a.log_coherence_ratio);
-  const figures = [histogramFigure(d3, pairs), matrixFigure(events, byRatio)];
-  const odds = summary.odds && (await oddsLead(d3, { ...summary, odds: summary.odds }, pairs, links));
-  const caveatList = listSection('Caveats', caveats(pairs, odds !== undefined));
-  const table = markup`<h2>Pairs</h2>${pairTable(events, pairs, links)}`;
+  const byRatio = rows.toSorted(highestFirst);
+  const figures = [histogramFigure(d3, all), matrixFigure(events, all, byRatio)];
+  const odds = summary.odds && (await oddsLead(d3, { ...summary, odds: summary.odds }, digest, links));
+  const caveatList = listSection('Caveats', caveats(digest, odds !== undefined));
+  const table = markup`<h2>Pairs</h2>${shortened(digest, odds !== undefined)}${pairTable(events, rows, links)}`;
   const body = [
     odds
       ? [
@@ -113,10 +108,10 @@ export async function catalogPage(
           markup`<h2>Coherence ratios</h2>
 <p>ln C is how well the waveforms agree. It is not the odds of lensing, but only one of their terms.</p>${figureList(figures)}`,
         ]
-      : [verdict(byRatio), trouble, caveatList, markup`<h2>Figures</h2>${figureList(figures)}`, table],
+      : [verdict(byRatio[0], digest), trouble, caveatList, markup`<h2>Figures</h2>${figureList(figures)}`, table],
     listSection(
       'What the doubts mean',
-      [...codes].map((code) => `${code}: ${DOUBTS[code]}.`),
+      [...digest.doubts].map((code) => `${code}: ${DOUBTS[code]}.`),
     ),
     listSection('Notes', mergedNotes(summary.notes ?? [], summary.events)),
   ];

@@ -1,6 +1,7 @@
 /** A catalogue's table. The pairs travel as data, and the browser sorts, filters and shows a page of them at a time. */
 import { boundOf, type PairRow, STAGES } from '../store/pairs-table.js';
-import { oddsDoubtsOf, oddsOfRow } from './catalog-odds.js';
+import { oddsDoubtsOf } from './catalog-digest.js';
+import { oddsOfRow } from './catalog-odds.js';
 import { Markup, markup } from './markup.js';
 
 interface Column {

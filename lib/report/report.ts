@@ -5,11 +5,10 @@ import { expected, InputError } from '../model/errors.js';
 import { checkOptions } from '../model/options.js';
 import { writeAtomically, WriteError } from '../store/atomic.js';
 import { DESTINATION, holdFolder, type Placing } from '../store/hold.js';
-import { readPairsTable } from '../store/pairs-table.js';
 import { runFolder } from '../store/run-folder.js';
 import { readEventsSummary, readRunOf, readRunSummary, type CatalogKeys } from '../store/summaries.js';
 import type { Claim } from '../store/survey.js';
-import { likeliestFirst } from './catalog-odds.js';
+import { digestOf } from './catalog-digest.js';
 import { catalogPage } from './catalog-page.js';
 import { eventsPage } from './events-page.js';
 import { INDEX_NAME, PAGE_NAME } from './files.js';
@@ -48,12 +47,10 @@ async function linkTo(list: string, name: string, make: boolean): Promise<string
 /** The page, and warnings about the candidates that it cannot link to. */
 async function readCatalogPage(folder: string, summary: CatalogKeys): Promise<[Page, string[]]> {
   const table = join(folder, 'pairs.csv');
-  const pairs = readPairsTable(table).sort(likeliestFirst);
-  const twice = pairs.find((pair) => pair.event_1 === pair.event_2);
-  if (twice) throw expected('another event than event_1', 'event_2', twice.event_2, table);
+  const digest = await digestOf(table, summary.events);
   const links = new Map<string, string>();
   const warnings: string[] = [];
-  for (const { event_1, event_2, folder: name } of pairs) {
+  for (const { event_1, event_2, folder: name } of digest.rows) {
     if (name === undefined) continue;
     try {
       links.set(name, await linkTo(table, name, links.size < CANDIDATE_PAGES));
@@ -63,7 +60,7 @@ async function readCatalogPage(folder: string, summary: CatalogKeys): Promise<[P
     }
   }
   if (warnings.length > 5) warnings.splice(4, Infinity, `${warnings.length - 4} more candidates have no link`);
-  const page = await catalogPage({ ...summary, warnings: [...(summary.warnings ?? []), ...warnings] }, pairs, links);
+  const page = await catalogPage({ ...summary, warnings: [...(summary.warnings ?? []), ...warnings] }, digest, links);
   return [page, warnings];
 }
 

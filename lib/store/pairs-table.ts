@@ -2,9 +2,10 @@
 import { parse as parseStream } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
-import { createReadStream } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { readText, systemCause } from '../formats/disk/files.js';
+import { kindOf } from '../formats/disk/folder.js';
 import { expected, InputError } from '../model/errors.js';
 import { asCode, type DoubtCode } from '../model/trust.js';
 
@@ -157,12 +158,16 @@ export function readPairsTable(path: string): PairRow[] {
   }
 }
 
+/** A table up to this size may have been saved by a spreadsheet, in any encoding. */
+const EDITABLE_BYTES = 32 * 2 ** 20;
+
 /** As `readPairsTable`, a row at a time, for a table of any size. */
 export async function scanPairsTable(path: string, take: (row: PairRow) => void): Promise<void> {
   let line = 0;
   const on_record = (cells: Record<string, string>): undefined => void take(toRow(cells, ++line, path));
   try {
-    await pipeline(createReadStream(path), parseStream({ ...PARSING, on_record }).resume());
+    const large = kindOf(path) === 'file' && statSync(path).size > EDITABLE_BYTES;
+    await pipeline(large ? createReadStream(path) : [readText(path)], parseStream({ ...PARSING, on_record }).resume());
   } catch (error) {
     throw refusal(path, error);
   }

@@ -1,5 +1,5 @@
 /** The distribution of ln C over a catalogue. Unrelated pairs reach far below zero, so the axis is logarithmic on both sides. */
-import type { PairRow } from '../../store/pairs-table.js';
+import type { PairColumns } from '../catalog-digest.js';
 import { whole } from '../numbers.js';
 import type { D3 } from './d3.js';
 import { axes, bars, type Figure, figure, INK, legend, line, MIDDLE, PALE, stroke, symbol } from './drawing.js';
@@ -7,20 +7,20 @@ import { axes, bars, type Figure, figure, INK, legend, line, MIDDLE, PALE, strok
 /** Of the axis, in pixels. */
 const BIN = 12;
 
-export function histogramFigure(d3: D3, pairs: readonly PairRow[]): Figure {
+export function histogramFigure(d3: D3, { logRatios, screened }: PairColumns): Figure {
   const box = { x: 74, y: 36, width: 720, height: 270 };
   const bottom = box.y + box.height;
-  const low = pairs.reduce((least, pair) => Math.min(least, pair.log_coherence_ratio), -5);
-  const high = pairs.reduce((most, pair) => Math.max(most, pair.log_coherence_ratio), 5);
+  const low = logRatios.reduce((least, value) => Math.min(least, value), -5);
+  const high = logRatios.reduce((most, value) => Math.max(most, value), 5);
   const x = d3.scaleSymlog([1.3 * low - 2, 1.3 * high + 2], [box.x, box.x + box.width]).constant(5);
   // Zero is an edge between bins.
   const origin = box.x + ((x(0) - box.x) % BIN) - BIN;
-  const binned = (chosen: readonly PairRow[]): number[] => {
+  const binned = (chosen: readonly number[]): number[] => {
     const counts = new Array<number>(box.width / BIN + 1).fill(0);
-    for (const pair of chosen) counts[Math.floor((x(pair.log_coherence_ratio) - origin) / BIN)]++;
+    for (const value of chosen) counts[Math.floor((x(value) - origin) / BIN)]++;
     return counts;
   };
-  const [all, sampled] = [binned(pairs), binned(pairs.filter(({ stage }) => stage !== 'screened'))];
+  const [all, sampled] = [binned(logRatios), binned(logRatios.filter((_, i) => !screened[i]))];
   const y = d3.scaleLog([0.5, Math.max(10, 1.6 * Math.max(...all))], [bottom, box.y]);
   const edge = (i: number): number => Math.min(box.x + box.width, Math.max(box.x, origin + i * BIN));
   const top = (count: number): number => (count > 0 ? y(count) : bottom);

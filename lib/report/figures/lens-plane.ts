@@ -76,8 +76,14 @@ function shadingWords(name: string, lens: LensModel | undefined, shaded: boolean
   );
 }
 
-/** `candidates` are likeliest first. `lens` is absent if the model of that `name` could not be loaded. */
-export function lensPlaneFigure(d3: D3, candidates: readonly Candidate[], name: string, lens?: LensModel): Figure {
+/** `candidates` are the likeliest of `total`, in order. `lens` is absent if the model of that `name` could not be loaded. */
+export function lensPlaneFigure(
+  d3: D3,
+  candidates: readonly Candidate[],
+  total: number,
+  name: string,
+  lens?: LensModel,
+): Figure {
   const points = candidates
     .filter(({ days, ratio }) => [days, ratio].every((value) => Math.abs(Math.log10(value)) < 8))
     .slice(0, MOST_POINTS);
@@ -102,9 +108,9 @@ export function lensPlaneFigure(d3: D3, candidates: readonly Candidate[], name: 
   const values = lens && pairDensity(lens, days, ratios);
   const shaded = values?.some((value) => value > 0) ?? false;
   const drawn =
-    candidates.length === 0
+    total === 0
       ? 'There is no candidate to draw.'
-      : `Points: ${points.length < candidates.length ? `${whole(points.length)} of the ${whole(candidates.length)}` : 'the'} ` +
+      : `Points: ${points.length < total ? `${whole(points.length)} of the ${whole(total)}` : 'the'} ` +
         'candidates, at their median relative magnification, the likeliest numbered. Above 1, the later event is the fainter.';
   const below = box.y + box.height + 62;
   return figure('lenses', [570, below + 21 * named.length - 6], `${drawn} ${shadingWords(name, lens, shaded)}`, [

@@ -1,5 +1,6 @@
 /** ln C for every event against every other. Cells of one colour are one path, so a large catalogue stays light. */
 import type { PairRow } from '../../store/pairs-table.js';
+import type { PairColumns } from '../catalog-digest.js';
 import { type Content, markup } from '../markup.js';
 import { fixed, shortened } from '../numbers.js';
 import { type Figure, figure, INK, polyline, rectangle, stroke, symbol, text } from './drawing.js';
@@ -10,6 +11,27 @@ const COLOURS = ['#eef3f8', '#d9e6f2', '#bad4e9', '#8fbbdb', '#5c9bc8', '#fdc980
 /** Past this many events, only some have their names shown. */
 const MOST_LABELS = 90;
 const MOST_RINGS = 20;
+/** Along a side. With more events, a square of the picture stands for several pairs. */
+const MOST_SQUARES = 380;
+
+const cellAt = (a: number, b: number): [column: number, row: number] => [Math.min(a, b), Math.max(a, b) - 1];
+
+/** For each colour, its squares of `block` by `block` cells. A square has the colour of its highest pair. */
+function pathsOf({ earlier, later, logRatios }: PairColumns, count: number, block: number): string[] {
+  const side = Math.ceil(count / block);
+  const highest = new Float64Array(side * side).fill(-Infinity);
+  logRatios.forEach((value, i) => {
+    const [column, row] = cellAt(earlier[i], later[i]);
+    const square = Math.floor(row / block) * side + Math.floor(column / block);
+    highest[square] = Math.max(highest[square], value);
+  });
+  const paths = COLOURS.map(() => '');
+  highest.forEach((value, square) => {
+    if (value > -Infinity)
+      paths[EDGES.findLastIndex((edge) => value >= edge) + 1] += `M${square % side} ${Math.floor(square / side)}h1`;
+  });
+  return paths;
+}
 
 function colourBar(x: number, y: number): Content {
   const step = 22;
@@ -22,8 +44,8 @@ function colourBar(x: number, y: number): Content {
   ];
 }
 
-/** `events` holds every name in `pairs`, which have the highest ln C first. */
-export function matrixFigure(events: readonly string[], pairs: readonly PairRow[]): Figure {
+/** `pairs` are the leading ones of `all`, with the highest ln C first. */
+export function matrixFigure(events: readonly string[], all: PairColumns, pairs: readonly PairRow[]): Figure {
   const count = events.length - 1;
   const cell = Math.min(64, 760 / count);
   const side = cell * count;
@@ -32,17 +54,12 @@ export function matrixFigure(events: readonly string[], pairs: readonly PairRow[
   const margin = 16 + 0.68 * size * events.reduce((most, name) => Math.max(most, [...shortened(name)].length), 0);
   const top = 28;
   const index = new Map(events.map((name, i) => [name, i]));
-  const cellOf = (pair: PairRow): [column: number, row: number] => {
-    const [a, b] = [index.get(pair.event_1)!, index.get(pair.event_2)!];
-    return [Math.min(a, b), Math.max(a, b) - 1];
-  };
-  const paths = COLOURS.map(() => '');
-  for (const pair of pairs) {
-    const [column, row] = cellOf(pair);
-    paths[EDGES.findLastIndex((edge) => pair.log_coherence_ratio >= edge) + 1] += `M${column} ${row}h1`;
-  }
+  const block = Math.ceil(count / MOST_SQUARES);
+  const [paths, square] = [pathsOf(all, count, block), block * cell];
   const centre = (pair: PairRow): number[] =>
-    cellOf(pair).map((own, axis) => (axis ? top : margin) + (own + 0.5) * cell);
+    cellAt(index.get(pair.event_1)!, index.get(pair.event_2)!).map(
+      (own, axis) => (axis ? top : margin) + (own + 0.5) * cell,
+    );
   const value = (pair: PairRow): Content => {
     const [[x, y], own] = [centre(pair), pair.log_coherence_ratio];
     const label = text(x, y + 4.5, fixed(own, Math.abs(own) < 100 ? 1 : 0));
@@ -63,15 +80,14 @@ export function matrixFigure(events: readonly string[], pairs: readonly PairRow[
   const marked = pairs[0].probability_lensed === undefined ? `best ${ringed.length}` : `${ringed.length} highest`;
   const caption =
     'ln C of each pair of events. A blank cell has no result.' +
-    (pairs.some(({ stage }) => stage === 'screened')
-      ? ' A screened pair has its rough value, which is probably low.'
-      : '') +
+    (block > 1 ? ` Each cell has the highest of ${block} by ${block} events.` : '') +
+    (all.screened.includes(true) ? ' A screened pair has its rough value, which is probably low.' : '') +
     (ringed.length > 0 ? ` Rings mark the ${marked}.` : '') +
     (every > 1 ? ` One event in ${every} is named.` : '');
   const barX = margin + side + (side > 400 ? -60 : 24);
   return figure('matrix', [Math.ceil(barX + 70), Math.ceil(top + Math.max(side + margin, 210))], caption, [
-    // A unit of these coordinates is one cell, and a stroke of unit width fills it.
-    markup`<g transform="translate(${margin} ${top + cell / 2}) scale(${cell.toFixed(6)})" shape-rendering="crispEdges">${paths.map(
+    // A unit of these coordinates is one square, and a stroke of unit width fills it.
+    markup`<g transform="translate(${margin} ${top + square / 2}) scale(${square.toFixed(6)})" shape-rendering="crispEdges">${paths.map(
       (path, i) => path !== '' && markup`<path d="${path}" fill="none" stroke="${COLOURS[i]}"/>`,
     )}</g>`,
     stroke(
