@@ -5,6 +5,7 @@ import { WITH_ODDS_OPTIONS, type WithOddsOptions } from '../analysis/odds/option
 import type { Preparation } from '../analysis/pair/options.js';
 import { InputError } from '../model/errors.js';
 import { pick, withDefaults } from '../model/options.js';
+import type { Writer } from '../store/log.js';
 import type { Output } from '../store/run.js';
 import { loadBackground, type Background } from './background.js';
 import { planBudget } from './budget.js';
@@ -103,9 +104,20 @@ export async function afterInference(files: readonly string[], setup: CatalogSet
 }
 
 /** Finds what is already done. Pairs that failed count as done only with `keepFailures`. */
-export async function withRoster(setup: CatalogSetup, roster: Roster, keepFailures: boolean): Promise<Catalogue> {
+export async function withRoster(
+  setup: CatalogSetup,
+  roster: Roster,
+  keepFailures: boolean,
+  shard?: Writer,
+): Promise<Catalogue> {
   const { out, analysis, settings, oddsOptions } = setup;
   const model = await modelIfWanted(oddsOptions, roster.events, analysis);
   const policy = new Policy(settings, analysis, model?.key);
-  return { ...setup, ...roster, model, policy, journal: await Journal.open(out, roster.events, policy, keepFailures) };
+  return {
+    ...setup,
+    ...roster,
+    model,
+    policy,
+    journal: await Journal.open(out, roster.events, policy, keepFailures, shard),
+  };
 }

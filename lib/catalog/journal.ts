@@ -7,7 +7,7 @@ import type { RefinementSummary } from '../analysis/pair/refine.js';
 import { InputError } from '../model/errors.js';
 import type { OddsValue } from '../model/odds.js';
 import type { Doubt } from '../model/trust.js';
-import { Log, type Place } from '../store/log.js';
+import { Log, type Place, type Writer } from '../store/log.js';
 import type { Stage } from '../store/pairs-table.js';
 import { FORMAT_VERSION, storePath } from '../store/stored.js';
 import type { CatalogEvent } from './events.js';
@@ -65,26 +65,28 @@ export class Journal {
     private readonly out: string,
     events: readonly CatalogEvent[],
     private readonly policy: Policy,
+    shard?: Writer,
   ) {
     this.logRatios = new Float64Array(countPairs(events)).fill(NaN);
     this.logOdds = this.logRatios.map(() => -Infinity);
     this.places = new Float64Array(3 * this.logRatios.length);
-    this.log = new Log(storePath(out, 'pairs'));
+    this.log = new Log(storePath(out, 'pairs'), shard);
     this.positions = new Map(events.map(({ id }, i) => [id, i]));
     this.confident = confidentIn(events);
   }
 
   /**
    * Finds every pair of these events that some run has finished as this policy would. Pairs that failed count as
-   * finished only with `keepFailures`, so that a new run tries them again.
+   * finished only with `keepFailures`, so that a new run tries them again. A `shard` finds none by the other shards of its submission.
    */
   static async open(
     out: string,
     events: readonly CatalogEvent[],
     policy: Policy,
     keepFailures: boolean,
+    shard?: Writer,
   ): Promise<Journal> {
-    const journal = new Journal(out, events, policy);
+    const journal = new Journal(out, events, policy, shard);
     for await (const [line, place] of journal.log.lines()) {
       const entry = parseLine(line);
       if (entry?.key === policy.key && ('failure' in entry ? keepFailures : journal.holds(entry)))

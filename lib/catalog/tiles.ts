@@ -24,6 +24,13 @@ export function countPending(tile: Tile, isDone: IsDone): number {
   return count;
 }
 
+/** The events along the sides of any of the tiles, in order. */
+export function eventsIn(tiles: readonly Tile[]): number[] {
+  const sides = tiles.flatMap(({ earlier, later }) => [earlier, later]);
+  const all = sides.flatMap(([first, end]) => Array.from({ length: end - first }, (_, i) => first + i));
+  return [...new Set(all)].sort((a, b) => a - b);
+}
+
 function split([first, end]: Range, most: number): Range[] {
   const parts = Math.ceil((end - first) / most);
   const edge = (part: number): number => first + Math.floor((part * (end - first)) / parts);

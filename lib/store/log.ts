@@ -13,12 +13,26 @@ import { makeFolder, sync, writeFailure } from './atomic.js';
 /** Where a line is. */
 export type Place = [file: number, offset: number, length: number];
 
+/** One of several writers that share out some work, and so have no use for each other's lines. */
+export interface Writer {
+  team: number;
+  member: number;
+}
+
 export class Log {
   private readonly files: string[];
   private own?: { file: number; bytes: number };
+  private readonly ending: string;
 
-  constructor(readonly folder: string) {
-    this.files = kindOf(folder) === 'folder' ? filesUnder(folder, 0) : [];
+  /** A `writer` passes over the files of the rest of its team. */
+  constructor(
+    readonly folder: string,
+    writer?: Writer,
+  ) {
+    this.ending = `${writer ? `.${writer.team}.${writer.member}` : ''}.jsonl`;
+    const isColleagues = (path: string): boolean =>
+      Number(/\.(\d+)\.\d+\.jsonl$/.exec(path)?.[1]) === writer?.team && !path.endsWith(this.ending);
+    this.files = kindOf(folder) === 'folder' ? filesUnder(folder, 0).filter((path) => !isColleagues(path)) : [];
   }
 
   /** Of the files that were there at the start. */
@@ -42,7 +56,10 @@ export class Log {
   /** Returns once the lines are on the disk. */
   append(lines: readonly string[]): Place[] {
     if (lines.length === 0) return [];
-    this.own ??= { file: this.files.push(join(this.folder, `${Date.now()}-${randomUUID()}.jsonl`)) - 1, bytes: 0 };
+    this.own ??= {
+      file: this.files.push(join(this.folder, `${Date.now()}-${randomUUID()}${this.ending}`)) - 1,
+      bytes: 0,
+    };
     const { own } = this;
     try {
       makeFolder(this.folder);

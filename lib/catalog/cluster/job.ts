@@ -80,7 +80,7 @@ function prepare(job: CatalogJob): Promise<void> {
 function mergePairs(job: CatalogJob): Promise<CatalogSummary> {
   const { folder, plan, hooks } = job;
   return holdFolder(outOf(folder), CATALOG_CLAIM, hooks, async (held) => {
-    const { catalogue, pairing } = await pairsOf(job, true);
+    const { catalogue, pairing } = await pairsOf(job);
     const { journal, out } = catalogue;
     const left = pairing.shards.map((tiles) => tiles.reduce((sum, tile) => sum + countPending(tile, journal.has), 0));
     if (journal.pending > left.reduce((sum, count) => sum + count, 0))

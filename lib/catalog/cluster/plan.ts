@@ -1,8 +1,9 @@
 /** A submission as it is kept in `jobs/<number>` under the output folder: its plan, its attempts, and what has ended. */
 import { existsSync, readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { kindOf } from '../../formats/disk/folder.js';
 import { removeFile } from '../../store/atomic.js';
+import type { Writer } from '../../store/log.js';
 import { readStored, writeStored } from '../../store/stored.js';
 import type { CatalogEvent } from '../events.js';
 import type { Skipped } from '../find.js';
@@ -82,6 +83,12 @@ export function stagesOf(work: Work): Stages {
   const stages: Stages = [first, work.command === 'catalog' && work.inference ? ['prepare'] : [], pairs, ['merge']];
   return stages.filter((stage) => stage.length > 0);
 }
+
+/** A shard of the submission in `folder`, as the journal knows it. */
+export const writerOf = (folder: string, shard: number): Writer => ({
+  team: Number(basename(resolve(folder))),
+  member: shard,
+});
 
 export const outOf = (folder: string): string => resolve(folder, '..', '..');
 

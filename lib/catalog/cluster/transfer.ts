@@ -29,7 +29,7 @@ import { pairIndex } from '../pairing.js';
 import { MEBIBYTE } from '../options.js';
 import { pendingIn } from '../tiles.js';
 import { openJob } from './job.js';
-import { markDone, outOf } from './plan.js';
+import { markDone, outOf, writerOf } from './plan.js';
 import { loadedLibraries } from './runtime.js';
 import { limitsOf } from './schedulers.js';
 import {
@@ -136,14 +136,15 @@ export async function packShard(folder: string, shard: number, hooks: Hooks = {}
 }
 
 /** The candidates come first, since a pair counts as done only if its folder is there. */
-async function savePairs(out: string, { candidates, lines }: PairsReply): Promise<void> {
+async function savePairs(folder: string, shard: number, { candidates, lines }: PairsReply): Promise<void> {
+  const out = outOf(folder);
   for (const { name, run, files } of candidates) {
     const claim = { owner: 'run', run, writes: [...files.keys()], insists: true } as const;
     await saveInto(join(out, CANDIDATES, basename(name)), claim, {}, async (draft) => {
       for (const [file, bytes] of files) await writeAtomically(join(draft, basename(file)), bytes);
     });
   }
-  new Log(storePath(out, 'pairs')).append(lines);
+  new Log(storePath(out, 'pairs'), writerOf(folder, shard)).append(lines);
 }
 
 async function saveEvents(job: Job, shard: number, { runs, root }: Exclude<Reply, PairsReply>): Promise<void> {
@@ -159,7 +160,7 @@ async function saveEvents(job: Job, shard: number, { runs, root }: Exclude<Reply
 export async function unpackShard(folder: string, shard: number, hooks: Hooks = {}): Promise<void> {
   const job = openJob(folder, shard, hooks);
   const reply = readParcel<Reply>(join(folder, replyOf(shard)));
-  await ('lines' in reply ? savePairs(outOf(folder), reply) : saveEvents(job, shard, reply));
+  await ('lines' in reply ? savePairs(folder, shard, reply) : saveEvents(job, shard, reply));
   await markDone(folder, shard);
   clear(folder, shard);
 }

@@ -5,8 +5,9 @@ import { InputError } from '../../model/errors.js';
 import { eventsOf, setUpCatalogue, withRoster, type Catalogue, type CatalogSetup } from '../catalogue.js';
 import { setUpInference, type InferSetup, type InferTask } from '../infer-many.js';
 import { analysisKey } from '../options.js';
-import type { Tile } from '../tiles.js';
-import { inferenceShards, outOf, readPairing, type CatalogWork, type Pairing, type Plan } from './plan.js';
+import { allPairs } from '../pairing.js';
+import { eventsIn, type Tile } from '../tiles.js';
+import { inferenceShards, outOf, readPairing, writerOf, type CatalogWork, type Pairing, type Plan } from './plan.js';
 import { limitsOf } from './schedulers.js';
 
 /** A step found the work before it undone. That is no fault of the input. */
@@ -66,30 +67,33 @@ export async function inferenceOf(job: Job): Promise<Inference> {
   return { shards, out: outOf(folder), setup };
 }
 
-/** Pairs that failed count as done only with `keepFailures`. */
+/**
+ * For the merge, pairs that failed count as done. A `shard` tries them again, and reads only its own events and lines, since a
+ * thousand shards must not each read the whole catalogue.
+ */
 export async function pairsOf(
   job: CatalogJob,
-  keepFailures: boolean,
-): Promise<{ catalogue: Catalogue; pairing: Pairing }> {
+  shard?: number,
+): Promise<{ catalogue: Catalogue; pairing: Pairing; tiles: Tile[] }> {
   const pairing = readPairing(job.folder, job.plan);
   if (!pairing) throw unfinished(job.folder, 'the inferred events have not been prepared');
   const { members: events, skipped } = pairing;
   const setup = await catalogSetup(job);
-  const changed = await eventsOf(setup).firstChanged(events);
+  const tiles =
+    shard === undefined ? [allPairs(events)] : (pairing.shards[shard - inferenceShards(job.plan).length] ?? []);
+  const changed = await eventsOf(setup).firstChanged(eventsIn(tiles).map((index) => events[index]));
   if (changed)
     throw new InputError(`${changed.file}: its files, or golum, have changed since the submission; submit anew`);
-  return { catalogue: await withRoster(setup, { events, skipped, notes: job.plan.notes }, keepFailures), pairing };
+  const writer = shard === undefined ? undefined : writerOf(job.folder, shard);
+  const catalogue = await withRoster(setup, { events, skipped, notes: job.plan.notes }, !writer, writer);
+  return { catalogue, pairing, tiles };
 }
 
 export type ShardWork = { tiles: Tile[]; catalogue: Catalogue } | (Omit<Inference, 'shards'> & { tasks: InferTask[] });
 
 export async function workOf(job: Job, shard: number): Promise<ShardWork> {
   const { plan } = job;
-  const first = inferenceShards(plan).length;
-  if (plan.command === 'catalog' && shard >= first) {
-    const { catalogue, pairing } = await pairsOf({ ...job, plan }, false);
-    return { tiles: pairing.shards[shard - first] ?? [], catalogue };
-  }
+  if (plan.command === 'catalog' && shard >= inferenceShards(plan).length) return pairsOf({ ...job, plan }, shard);
   const { shards, ...rest } = await inferenceOf(job);
   return { tasks: shards[shard], ...rest };
 }
