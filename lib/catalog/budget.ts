@@ -22,6 +22,8 @@ export interface Budget {
   lanes: number[];
   /** The events along each side of a tile of pairs. */
   side: number;
+  /** The tiles at work at once. With two, one fills the lanes while the other waits for its slowest pair. */
+  tiles: number;
 }
 
 export function planBudget(
@@ -31,12 +33,12 @@ export function planBudget(
   const largest = (size: (event: CatalogEvent) => number): number =>
     events.reduce((most, event) => Math.max(most, size(event)), 0);
   const [eventBytes, samples] = [largest(({ bytes }) => bytes), largest(({ samples }) => samples)];
-  // Twice the tile, as the last one may not have been collected yet.
-  const need = (lanes: number, side: number): number =>
+  // A tile more, as the last one may not have been collected yet.
+  const need = (lanes: number, side: number, tiles = 1): number =>
     BASE_BYTES +
     BYTES_A_PAIR * countPairs(events) +
     lanes * LANE_BYTES +
-    2 * (2 * side * eventBytes + 2 * side ** 2 * (DIRECTION_BYTES + 8 * samples));
+    (tiles + 1) * (2 * side * eventBytes + 2 * side ** 2 * (DIRECTION_BYTES + 8 * samples));
   if (need(1, 1) > maxMemory) {
     const enough = Math.ceil(need(1, 1) / MEBIBYTE);
     throw expected(`at least ${enough} MB, for these events,`, 'max memory', `${Math.floor(maxMemory / MEBIBYTE)} MB`);
@@ -45,20 +47,6 @@ export function planBudget(
   while (count > 1 && need(count, 8) > maxMemory) count--;
   let side = WIDEST_TILE;
   while (need(count, side) > maxMemory) side--;
-  return { lanes: Array.from({ length: count }, (_, lane) => Math.floor((threads + lane) / count)), side };
-}
-
-/** Works through the items in order, one to a lane. After an error no more are begun, and it is thrown when all rest. */
-export async function inLanes<Item, Lane>(
-  items: readonly Item[],
-  lanes: readonly Lane[],
-  work: (item: Item, lane: Lane) => Promise<void>,
-): Promise<void> {
-  const errors: unknown[] = [];
-  let next = 0;
-  const run = async (lane: Lane): Promise<void> => {
-    while (next < items.length && errors.length === 0) await work(items[next++], lane);
-  };
-  await Promise.all(lanes.map((lane) => run(lane).catch((error) => errors.push(error))));
-  if (errors.length > 0) throw errors[0];
+  const lanes = Array.from({ length: count }, (_, lane) => Math.floor((threads + lane) / count));
+  return { lanes, side, tiles: count > 1 && need(count, side, 2) <= maxMemory ? 2 : 1 };
 }

@@ -2,6 +2,7 @@
  * Works through tiles of pairs. All the pairs of a tile get a few samples in both directions; those that could matter
  * get more, round by round; and then, best first, those that need it are finished.
  */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { withThreads, type Analysis } from '../analysis/analysis.js';
 import { OddsBound } from '../analysis/odds/bound.js';
 import { ceiling } from '../analysis/pair/ceiling.js';
@@ -9,17 +10,19 @@ import type { Direction } from '../analysis/pair/direction.js';
 import { sharingGroups } from '../analysis/pair/growth.js';
 import { matchImages } from '../analysis/pair/prepare.js';
 import type { PreparedEvent } from '../analysis/pair/prepared.js';
-import { inLanes, planBudget } from './budget.js';
+import { planBudget } from './budget.js';
 import type { Catalogue } from './catalogue.js';
 import { loadPrepared, type CatalogEvent } from './events.js';
 import { messageOf } from './failures.js';
 import { Finisher } from './finish.js';
 import type { Entry } from './journal.js';
+import { Lanes } from './lanes.js';
 import { boundKeys, couldMatter } from './pair-odds.js';
 import { byArrival } from './pairing.js';
 import type { Policy } from './policy.js';
 import { countPending, cut, pendingIn, type IsDone, type Tile } from './tiles.js';
 import { directionsOf, failed, growFor, unrefined, type Sampled, type Trial } from './trial.js';
+import { keptVersions } from './versions.js';
 
 /** The share of a tile's time that progress reports give to its first round, to all its rounds, and to those and refinement. */
 const [FIRST_ROUND_SHARE, ROUNDS_SHARE, REFINED_SHARE] = [0.25, 0.35, 0.9];
@@ -32,7 +35,7 @@ class Worker {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly lanes: Analysis[],
+    private readonly lanes: Lanes<Analysis>,
   ) {
     this.policy = catalogue.policy;
     this.finisher = new Finisher(catalogue);
@@ -42,7 +45,7 @@ class Worker {
   private async grow(trials: Trial[], round: number, report: (share: number) => void): Promise<void> {
     const owners = new Map(trials.flatMap((trial) => trial.directions.map((direction) => [direction, trial] as const)));
     let done = 0;
-    await inLanes(sharingGroups([...owners.keys()]), this.lanes, async (group, lane) => {
+    await this.lanes.each(sharingGroups([...owners.keys()]), async (group, lane) => {
       const attempt = (directions: Direction[]): Promise<string | void> =>
         growFor(round, directions, this.policy, lane).catch(messageOf);
       if (await attempt(group)) {
@@ -92,9 +95,14 @@ class Worker {
       this.prepared.get(event) ?? loadPrepared(this.catalogue.out, event);
     const prepared = (this.prepared = new Map([...new Set(pairs.flat())].map((event) => [event, load(event)])));
     let trials = new Array<Trial>(pairs.length);
-    await inLanes([...pairs.entries()], this.lanes, async ([index, [a, b]], lane) => {
+    await this.lanes.each([...pairs.entries()], async ([index, [a, b]], lane) => {
       const own = [prepared.get(a)!, prepared.get(b)!];
-      const matched = await matchImages(own, this.catalogue.preparation, lane).catch(messageOf);
+      const matched = await matchImages(
+        own,
+        this.catalogue.preparation,
+        lane,
+        keptVersions(this.catalogue.out, [a, b]),
+      ).catch(messageOf);
       const trial: Trial = {
         ids: [a.id, b.id],
         images: own,
@@ -116,22 +124,26 @@ class Worker {
       const span = round === 0 ? FIRST_ROUND_SHARE : (ROUNDS_SHARE - before) / 2;
       await this.grow(trials, round, (share) => report(before + span * share));
       before += span;
-      const finished: Entry[] = [];
-      trials = trials.filter((trial) => {
-        const entry = this.takeStock(trial);
-        if (!entry) return true;
-        if ('pair' in entry && (trial.course.refinement !== undefined || this.policy.isCandidate(entry.pair)))
-          chosen.push({ trial, pair: entry.pair });
-        else if ('pair' in entry && couldMatter(entry.pair)) rough.push({ trial, pair: entry.pair });
-        else finished.push(entry);
-        return false;
+      const [finished, going] = [[] as Entry[], [] as Trial[]];
+      // This is all JavaScript, so it takes one lane, and lets the others go on between its pairs.
+      await this.lanes.each([trials], async (all) => {
+        for (const trial of all) {
+          const entry = this.takeStock(trial);
+          if (!entry) going.push(trial);
+          else if ('pair' in entry && (trial.course.refinement !== undefined || this.policy.isCandidate(entry.pair)))
+            chosen.push({ trial, pair: entry.pair });
+          else if ('pair' in entry && couldMatter(entry.pair)) rough.push({ trial, pair: entry.pair });
+          else finished.push(entry);
+          await nextTurn();
+        }
       });
       this.catalogue.journal.append(finished);
+      trials = going;
     }
 
     let done = 0;
     chosen.sort((a, b) => b.pair.log_coherence_ratio - a.pair.log_coherence_ratio);
-    await inLanes(chosen, this.lanes, async (own, lane) => {
+    await this.lanes.each(chosen, async (own, lane) => {
       const outcome = await this.finisher.finish(own, lane).catch((error) => failed(own.trial, messageOf(error)));
       if ('trial' in outcome) rough.push(outcome);
       else this.catalogue.journal.append([outcome]);
@@ -146,9 +158,8 @@ class Worker {
     await this.screenUnderLenses(rough.filter(({ pair }) => pair.stage === 'screened' && couldMatter(pair)));
     const settled = rough.filter(({ pair }) => !couldMatter(pair));
     journal.append(settled.map(({ trial: { ids, course }, pair }) => ({ ids, course, pair })));
-    await inLanes(
+    await this.lanes.each(
       rough.filter(({ pair }) => couldMatter(pair)),
-      this.lanes,
       async (own, lane) => {
         journal.append([
           await this.finisher.finishRough(own, lane).catch((error) => failed(own.trial, messageOf(error))),
@@ -165,19 +176,29 @@ export async function runTiles(
   isDone: IsDone = catalogue.journal.has,
 ): Promise<void> {
   const { events, limits, analysis } = catalogue;
-  const { lanes, side } = planBudget(events, limits);
-  const worker = new Worker(catalogue, await Promise.all(lanes.map((threads) => withThreads(analysis, threads))));
+  const budget = planBudget(events, limits);
+  const lanes = new Lanes(await Promise.all(budget.lanes.map((threads) => withThreads(analysis, threads))));
+  const worker = new Worker(catalogue, lanes);
   const total = tiles.reduce((sum, tile) => sum + countPending(tile, isDone), 0);
   const progress = analysis.progress('Pairs', total);
-  let before = 0;
-  for (const whole of tiles) {
-    for (const tile of cut(whole, side, isDone)) {
-      const pairs = [...pendingIn(tile, isDone)].map((pair) => byArrival(pair.map((index) => events[index])));
-      const report = (share: number): void => progress?.(before + Math.floor(share * pairs.length));
-      report(0);
-      await worker.run(pairs, report);
-      report(1);
-      before += pairs.length;
-    }
-  }
+  let done = 0;
+  const runTile = async (tile: Tile): Promise<void> => {
+    const pairs = [...pendingIn(tile, isDone)].map((pair) => byArrival(pair.map((index) => events[index])));
+    let counted = 0;
+    const report = (share: number): void => {
+      done += Math.floor(share * pairs.length) - counted;
+      counted = Math.floor(share * pairs.length);
+      progress?.(done);
+    };
+    report(0);
+    await worker.run(pairs, report);
+    report(1);
+  };
+  const parts = tiles.flatMap((whole) => [...cut(whole, budget.side, isDone)]);
+  await new Lanes([...Array(budget.tiles).keys()]).each(parts, (tile) =>
+    runTile(tile).catch((error) => {
+      lanes.stop(error);
+      throw error;
+    }),
+  );
 }

@@ -2,10 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { falseAlarms } from '../../lib/catalog/background.js';
-import { inLanes, planBudget } from '../../lib/catalog/budget.js';
+import { planBudget } from '../../lib/catalog/budget.js';
 import { shellQuoted } from '../../lib/catalog/cluster/scheduler.js';
 import { arrayRanges } from '../../lib/catalog/cluster/slurm.js';
 import { findEvents } from '../../lib/catalog/find.js';
@@ -74,14 +73,9 @@ describe('the budget', () => {
     expect(side(3000, 4e7)).toBeLessThanOrEqual(side(100, 4e7));
   });
 
-  test('after an error, lanes finish what they began and begin no more', async () => {
-    const done: number[] = [];
-    const work = async (item: number): Promise<void> => {
-      if (item === 1) throw new Error('one');
-      done.push(await sleep(1, item));
-    };
-    await expect(inLanes([0, 1, 2, 3], ['a', 'b'], work)).rejects.toThrow('one');
-    expect(done).toEqual([0]);
+  test('overlaps two tiles only with lanes and memory to spare', () => {
+    const tiles = (threads, maxMemory) => planBudget(events(100, 1e6), { threads, maxMemory }).tiles;
+    expect([tiles(2, 2 ** 32), tiles(1, 2 ** 32), tiles(2, 2 ** 30)]).toEqual([2, 1, 1]);
   });
 
   test('sizes', () => {

@@ -1,5 +1,5 @@
 /** What a catalogue says of each row, on posteriors from the sampler. */
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { catalog, infer, inferMany, joint, pair, readPairsTable, simulate } from '../../lib/index.js';
 import { codes, expectAgreement, golum, scratch, SOURCE } from '../support.js';
@@ -78,6 +78,14 @@ test("an event that calls for the exact form brings it to its own pairs, whateve
   const [alone] = await run('alone', event('lensa'), path('typed'));
   expect(all[0]).toEqual(alone);
   expect(all).toContainEqual((await run('plain', event('lensa'), event('other')))[0]);
+  // Another screening redoes the pairs, from the version of lensa that the first run kept.
+  const again = { ...options, refine: 'never', out: path('mixed'), screenSamples: 256 };
+  const kept = () => readdirSync(path('mixed', '.golum', 'events')).filter((name) => /-.*\.bin$/.test(name));
+  const stamps = () => kept().map((name) => statSync(path('mixed', '.golum', 'events', name)).mtimeMs);
+  const before = stamps();
+  const redone = await catalog([event('lensa'), path('typed')], again);
+  expect([redone.computed, before.length, stamps()]).toEqual([1, 2, before]);
+  expect(redone.best).toEqual((await catalog([event('lensa'), path('typed')], { ...again, out: path('fresh') })).best);
   expect(JSON.parse(readFileSync(path('alone', alone.folder, 'summary.json'), 'utf8')).exact).toBe(true);
   expectAgreement(alone, (await joint([event('lensa'), event('lensb')], { prior, targetEss: 300 })).summary);
 });

@@ -98,32 +98,46 @@ async function underModel(
   });
 }
 
+/** Recalls or makes a version of image `index`. `steps` name all that leads to it from the image, the last from `original`. */
+export type KeepVersion = (
+  index: number,
+  steps: readonly string[],
+  original: PreparedEvent,
+  make: () => Promise<PreparedEvent>,
+) => Promise<PreparedEvent>;
+
 /** A catalogue matches one event with many, and each version of it is made once. */
 const versions = new WeakMap<PreparedEvent, Map<string, Promise<PreparedEvent>>>();
-
-function version(prepared: PreparedEvent, key: string, make: () => Promise<PreparedEvent>): Promise<PreparedEvent> {
-  return remembered(
-    remembered(versions, prepared, () => new Map()),
-    key,
-    make,
-  );
-}
 
 /** Events in order of arrival, all under the earliest one's waveform model, and all lensed if one calls for that. */
 export async function matchImages(
   images: readonly PreparedEvent[],
   preparation: Preparation,
   analysis: Analysis,
+  keep?: KeepVersion,
 ): Promise<PreparedEvent[]> {
   const [{ event: earliest }] = images;
-  const matched: PreparedEvent[] = [];
-  for (const image of images) {
-    const convert = (): Promise<PreparedEvent> => underModel(image, earliest, preparation, analysis);
-    matched.push(modelDifference(image.event, earliest) ? await version(image, modelKey(earliest), convert) : image);
-  }
+  const [matched, steps] = [[...images], images.map((): string[] => [])];
+  const change = async (
+    i: number,
+    step: string,
+    make: (image: PreparedEvent) => Promise<PreparedEvent>,
+  ): Promise<void> => {
+    const image = matched[i];
+    steps[i] = [...steps[i], step];
+    const made = (): Promise<PreparedEvent> => keep?.(i, steps[i], image, () => make(image)) ?? make(image);
+    matched[i] = await remembered(
+      remembered(versions, image, () => new Map()),
+      step,
+      made,
+    );
+  };
+  for (const [i, { event }] of images.entries())
+    if (modelDifference(event, earliest))
+      await change(i, modelKey(earliest), (image) => underModel(image, earliest, preparation, analysis));
   if (!isExact(matched)) return matched;
-  for (const [i, image] of matched.entries())
-    if (!image.lensed) matched[i] = await version(image, 'lensed', () => withImageTypes(image, analysis));
+  for (const [i, { lensed }] of matched.entries())
+    if (!lensed) await change(i, 'lensed', (image) => withImageTypes(image, analysis));
   return matched;
 }
 
