@@ -67,9 +67,10 @@ export class Finisher {
     pair.warnings.push(...decision.warnings);
     if (!decision.refine) return undefined;
     const sampled = Math.max(...pair.directions.map(({ log_coherence_ratio }) => log_coherence_ratio));
+    const fainter = Math.min(...images.map(({ logBayesFactor }) => logBayesFactor));
     const ceilings: number[] = [];
     const givesUp: GivesUp = (logRatio, effectiveSamples) => {
-      const ceiling = ceilingWhileRefining(logRatio, effectiveSamples, sampled);
+      const ceiling = ceilingWhileRefining(logRatio, effectiveSamples, sampled, fainter);
       // A run that gave up starts again if it had reached the rim of its window.
       if (ceilings.length > 0 && this.policy.drops(ceilings.at(-1)!)) ceilings.pop();
       ceilings.push(ceiling);

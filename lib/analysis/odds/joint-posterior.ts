@@ -4,7 +4,7 @@ import { laterMorse } from '../../model/lens/images.js';
 import { turnsFreely } from '../../model/priors/distribution.js';
 import type { Samples } from '../../model/source/parameters.js';
 import type { DoubtCode } from '../../model/trust.js';
-import { DEEPEST_SHORTFALL, type CoherenceRatio } from '../pair/combine.js';
+import { deepestShortfall, type CoherenceRatio } from '../pair/combine.js';
 
 export interface JointPosterior {
   /** Under `prior`, like the samples. */
@@ -32,9 +32,10 @@ const STARVED: readonly DoubtCode[] = [
 
 export const isStarved = ({ doubts }: CoherenceRatio): boolean => doubts.some(({ code }) => STARVED.includes(code));
 
-/** For a result of which nothing else is known. */
+/** For a result of which nothing else is known. A pair far below zero is of events whose ln B is at least as far above. */
 export const ceilingOf = (ratio: CoherenceRatio): number =>
-  ratio.log_coherence_ratio + (isStarved(ratio) ? DEEPEST_SHORTFALL : 4 * ratio.log_coherence_ratio_error);
+  ratio.log_coherence_ratio +
+  (isStarved(ratio) ? deepestShortfall(-ratio.log_coherence_ratio) : 4 * ratio.log_coherence_ratio_error);
 
 export const isObserved = (samples: Samples): boolean => 'luminosity_distance_2' in samples;
 

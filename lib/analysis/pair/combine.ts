@@ -22,8 +22,11 @@ export const ENOUGH_SAMPLES = 100;
 const LARGEST_EXCUSE = 0.4;
 /** Fewer than between refinements, since a false alarm here only calls for one. */
 const DIRECTION_ERRORS = 3;
-/** In ln C: a little more than a starved direction has been seen to fall short. */
-export const DEEPEST_SHORTFALL = 30;
+/**
+ * In ln C: more than a starved direction has been seen to fall short, given the fainter event's ln B. Real pairs have fallen
+ * short by 32 where that was 59, and by 61 where it was 255.
+ */
+export const deepestShortfall = (logBayesFactor: number): number => 30 + 0.2 * Math.max(0, logBayesFactor);
 
 export const isSound = ({ effective_samples, pareto_k = Infinity, incomplete }: DirectionSummary): boolean =>
   effective_samples >= ENOUGH_SAMPLES && pareto_k < HEAVY_TAIL && !incomplete;
@@ -83,10 +86,11 @@ function weightDoubts(best: DirectionSummary, other?: DirectionSummary): Doubt[]
     return [doubt('heavy-tail', `${tail}, so ln C is probably too low; refinement makes better samples`)];
   }
   // Even weights of noise say nothing of a match that no sample has met. Only the other direction can rule one out.
+  // The ln C of noise is about minus the event's ln B.
   const open =
     !other ||
     (other.effective_samples < ENOUGH_SAMPLES &&
-      other.log_coherence_ratio + DEEPEST_SHORTFALL > best.log_coherence_ratio);
+      other.log_coherence_ratio + deepestShortfall(-best.log_coherence_ratio) > best.log_coherence_ratio);
   if (best.as_noise && open) {
     const message = `no sample fits ${best.to}, so ln C is that of its data as noise and may be far too low; refinement looks for a match`;
     return [doubt('few-samples', message)];
