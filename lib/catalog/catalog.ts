@@ -1,4 +1,5 @@
 /** Every pair of a catalogue of events, resumably. */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { modelFiles } from '../analysis/odds/options.js';
 import { withLoad } from '../analysis/options.js';
@@ -50,6 +51,8 @@ interface Manifest {
 }
 
 const manifestPath = (out: string): string => storePath(out, 'catalog.json');
+
+export const holdsCatalogue = (out: string): boolean => existsSync(manifestPath(out));
 
 /** What a catalogue of these events asks of its folder. */
 export function catalogRequest(paths: readonly string[], options: CatalogOptions): Request {

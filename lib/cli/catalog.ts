@@ -1,6 +1,6 @@
 /** `golum catalog DIR|A B ...`, and `golum job`, which a cluster's job scripts run. */
 import { join } from 'node:path';
-import { catalog } from '../catalog/catalog.js';
+import { catalog, holdsCatalogue } from '../catalog/catalog.js';
 import { runJob } from '../catalog/cluster/job.js';
 import { runSent } from '../catalog/cluster/node.js';
 import { outOf } from '../catalog/cluster/plan.js';
@@ -117,6 +117,8 @@ export const catalogCommand = defineCommand(
       .positional('events', { type: 'string', array: true, describe: 'Event files, result files or folders of them' }),
   async (flags) => {
     const [{ events = [] }, options] = [flags, optionsIn<CatalogOptions>(CATALOG_OPTIONS, flags)];
+    // Triggers alone are added to the folder's catalogue.
+    if (events.length === 0 && options.against && options.out && holdsCatalogue(options.out)) options.add ??= [];
     if (events.length === 0 && options.add === undefined)
       throw new InputError(
         `name a folder of events or the events themselves${options.against ? ' before --against, which takes every name after it' : ''} (see golum catalog --help)`,

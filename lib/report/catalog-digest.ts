@@ -4,7 +4,7 @@ import { remembered } from '../model/remembered.js';
 import type { DoubtCode } from '../model/trust.js';
 import { scanPairsTable, type PairRow } from '../store/pairs-table.js';
 
-/** A table with more rows than this keeps the half that is likeliest, and the half with the highest ln C. */
+/** A table with more rows than this keeps half as many by odds, half by ln C, and a tenth by the ceilings of their odds. */
 export const MOST_ROWS = 100_000;
 
 /** By the odds' values, never their ceilings; and by ln C where there are none. */
@@ -39,7 +39,11 @@ export interface Digest {
 }
 
 function leading(rows: PairRow[], most: number): PairRow[] {
-  const kept = new Set([likeliestFirst, highestFirst].flatMap((order) => rows.toSorted(order).slice(0, most / 2)));
+  const bounded = rows.filter((row) => row.log_posterior_odds_ceiling !== undefined);
+  const kept = new Set([
+    ...[likeliestFirst, highestFirst].flatMap((order) => rows.toSorted(order).slice(0, most / 2)),
+    ...bounded.sort((a, b) => b.log_posterior_odds_ceiling! - a.log_posterior_odds_ceiling!).slice(0, most / 10),
+  ]);
   return rows.filter((row) => kept.has(row));
 }
 

@@ -10,7 +10,7 @@ import { loadD3 } from './figures/d3.js';
 import { histogramFigure } from './figures/histogram.js';
 import { matrixFigure } from './figures/matrix.js';
 import { markup, type Content, type Markup } from './markup.js';
-import { counted, fixed, withError } from './numbers.js';
+import { counted, fixed, whole, withError } from './numbers.js';
 import { figureList, listSection, type Page } from './page.js';
 import { pairTable, TABLE_SCRIPT } from './pair-table.js';
 import { ODDS_CAVEATS } from './verdict.js';
@@ -75,7 +75,8 @@ function mergedNotes(notes: readonly string[], events: readonly string[]): strin
 
 const shortened = ({ rows, all }: Digest, withOdds: boolean): Content =>
   rows.length < all.logRatios.length &&
-  markup`<p>This table has ${counted(rows.length, 'pair')}: ${withOdds && 'the likeliest, and '}those of highest ln C. All are in pairs.csv, and in the figures of ln C.</p>`;
+  markup`<p>This table has only the ${counted(rows.length, 'pair')} with the highest ${withOdds && 'odds, ceilings on the odds or '}ln C.
+The other ${whole(all.logRatios.length - rows.length)} are in <a href="pairs.csv">pairs.csv</a>, and in the figures of ln C.</p>`;
 
 export async function catalogPage(summary: CatalogKeys, digest: Digest, links: Map<string, string>): Promise<Page> {
   const { events, rows, all } = digest;
@@ -96,7 +97,7 @@ export async function catalogPage(summary: CatalogKeys, digest: Digest, links: M
   const figures = [histogramFigure(d3, all), matrixFigure(events, all, byRatio)];
   const odds = summary.odds && (await oddsLead(d3, { ...summary, odds: summary.odds }, digest, links));
   const caveatList = listSection('Caveats', caveats(digest, odds !== undefined));
-  const table = markup`<h2>Pairs</h2>${shortened(digest, odds !== undefined)}${pairTable(events, rows, links)}`;
+  const table = markup`<h2>Pairs</h2>${shortened(digest, odds !== undefined)}${pairTable(events, rows, links, rows.length < all.logRatios.length)}`;
   const body = [
     odds
       ? [

@@ -34,7 +34,7 @@ const NUMERIC: Column['kind'][] = ['odds', 'chance', 'value', 'number', 'probabi
 /** Runs in the browser. Every value reaches the page as text, never as HTML. */
 export const TABLE_SCRIPT = `
 const byId = (id) => document.getElementById(id);
-const { columns, events, stages, texts, rows } = JSON.parse(byId('data').textContent);
+const { columns, events, stages, texts, partial, rows } = JSON.parse(byId('data').textContent);
 const headings = [...document.querySelectorAll('#pairs th')];
 const collator = new Intl.Collator('en', { numeric: true });
 const ranks = [];
@@ -80,13 +80,13 @@ function show(from) {
     for (const column of columns) fill(line.insertCell(), column, row);
   }
   const [start, end, total] = [first + 1, first + page.length, shown.length].map((count) => count.toLocaleString('en'));
-  byId('count').textContent = page.length ? start + ' to ' + end + ' of ' + total : 'No pair matches';
+  byId('count').textContent = (page.length ? start + ' to ' + end + ' of ' + total : 'No pair matches') + (partial ? ' on this page; pairs.csv has more' : '');
   byId('previous').disabled = first === 0;
   byId('next').disabled = first + size >= shown.length;
 }
 
 function filter() {
-  const words = byId('filter').value.toLowerCase().split(' ').filter(Boolean);
+  const words = byId('filter').value.toLowerCase().split(' ').filter((word, i) => word && (i !== 1 || word !== 'and'));
   const matches = words.map((word) => events.map((name) => name.toLowerCase().includes(word)));
   shown = sorted.filter((row) => matches.every((match) => match[row[0]] || match[row[1]]));
   show(0);
@@ -114,8 +114,13 @@ byId('next').addEventListener('click', () => show(first + size));
 filter();
 `;
 
-/** `pairs` are likeliest first. `links` gives the address for a pair's `folder`. Columns that no pair has are left out. */
-export function pairTable(events: readonly string[], pairs: readonly PairRow[], links: Map<string, string>): Markup {
+/** `pairs` are likeliest first, and `partial` if they are not all. `links` gives the address for a pair's `folder`. Columns that no pair has are left out. */
+export function pairTable(
+  events: readonly string[],
+  pairs: readonly PairRow[],
+  links: Map<string, string>,
+  partial: boolean,
+): Markup {
   const index = new Map(events.map((name, i) => [name, i]));
   const texts = new Map<string, number>();
   const textOf = (codes: readonly string[] = []): number | undefined => {
@@ -150,7 +155,10 @@ export function pairTable(events: readonly string[], pairs: readonly PairRow[], 
   if (columns.at(-1)?.kind === 'link' && columns[2].kind === 'odds') columns.splice(4, 0, columns.pop()!);
   // Without a "<", nothing in the data can end its element.
   const data = new Markup(
-    JSON.stringify({ columns, events, stages: STAGES, texts: [...texts.keys()], rows }).replaceAll('<', '\\u003c'),
+    JSON.stringify({ columns, events, stages: STAGES, texts: [...texts.keys()], partial, rows }).replaceAll(
+      '<',
+      '\\u003c',
+    ),
   );
   const ranking = columns.find(({ kind }) => NUMERIC.includes(kind))?.heading;
   const headings = columns.map(({ heading, kind }) => {

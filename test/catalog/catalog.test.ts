@@ -120,6 +120,13 @@ describe('against weak triggers', () => {
     );
   });
 
+  test("triggers alone join the folder's catalogue, under its flags", async () => {
+    const out = join(root, 'against-later');
+    await run(out, {}, [files.lensb, files.heavy]);
+    expect(golum(['catalog', '--against', events, '--out', out, '--no-report']).status).toBe(0);
+    expect(linesOf(out)).toBe(linesWithout(weak));
+  });
+
   test('a fetched folder of triggers says what it still lacks', async () => {
     const fetched = join(root, 'fetched');
     fs.mkdirSync(fetched);

@@ -74,7 +74,7 @@ test("a catalogue's table sorts, filters, turns pages and links to a candidate",
   await press('False alarm, pair');
   expect((await column(7)).slice(0, 2)).toEqual(['2.0e-5', '']);
 
-  await page.fill('#filter', 'window.hit gw12');
+  await page.fill('#filter', 'window.hit and gw12');
   expect([await column(0), await column(1)]).toEqual([[ODD_NAMES[0]], ['GW12']]);
   expect(await page.evaluate('window.hit')).toBeUndefined();
   expect(await page.locator('.warnings').textContent()).toBe(`${ODD_NAMES[0]}: bad`);

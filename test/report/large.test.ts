@@ -9,12 +9,14 @@ import { madeUpRows, saveCatalog } from './fixtures.js';
 const { folder } = scratch();
 const namesOf = (count) => Array.from({ length: count }, (_, i) => `E${i}`);
 
-test('the rows that are kept lead by odds or by ln C, wherever they are in the table', async () => {
+test('the rows that are kept lead by odds, by its ceiling or by ln C, wherever they are in the table', async () => {
   const events = namesOf(20);
   const rows = madeUpRows(events).map((row, i) => ({ ...row, log_posterior_odds: -((i * 37 + 100) % 190) }));
+  rows[150].log_posterior_odds_ceiling = 3;
+  rows[160].log_posterior_odds_ceiling = 2;
   const table = join(saveCatalog(join(folder, 'ranked'), events, rows.toReversed()), 'pairs.csv');
   const digest = await digestOf(table, events, 10);
-  const leading = rows.filter((row, i) => i < 5 || row.log_posterior_odds > -5);
+  const leading = rows.filter((row, i) => i < 5 || i === 150 || row.log_posterior_odds > -5);
   const nameOf = (row) => `${row.event_1} ${row.event_2}`;
   expect(digest.rows.map(nameOf)).toEqual(
     leading.sort((a, b) => b.log_posterior_odds - a.log_posterior_odds).map(nameOf),
@@ -40,7 +42,7 @@ test('the page counts and draws every pair, and says that its table has only som
   expect(text).toContain('450 events, 101,025 pairs');
   expect(text).toContain(`${count((row) => row.log_coherence_ratio >= 0.0005)} pairs have ln C above 0`);
   expect(text).toContain(`${count((row) => row.stage === 'screened')} pairs had only a screening`);
-  expect(text).toContain('This table has 50,000 pairs: those of highest ln C.');
+  expect(text).toContain('This table has only the 50,000 pairs with the highest ln C.\nThe other 51,025 are in');
   expect(JSON.parse(/id="data"[^>]*>(.*?)<\/script>/.exec(text)[1]).rows).toHaveLength(50_000);
 
   const matrix = readFileSync(join(folder, 'large', 'figures', 'matrix.svg'), 'utf8');
