@@ -125,8 +125,8 @@ test('the mirrored prior weighs the reverse direction by the ratio of the two pr
 });
 
 test('the exact form agrees with joint inference over all image types', async () => {
-  const { summary, samples } = await pair(a, b, { ...unrefined, exact: true, targetEss: 2000 });
-  const lensed = (await infer(a, { prior, lensed: true, targetEss: 2000 })).event;
+  const { summary, samples } = await pair(a, b, { ...unrefined, exact: true, targetEss: 5000 });
+  const lensed = (await infer(a, { prior, lensed: true, targetEss: 5000 })).event;
   const mixed = await pair(lensed, b, { prior, refine: 'always', samples: 'all', targetEss: 300 });
   expect([summary.exact, mixed.summary.exact]).toEqual([true, true]);
   const full = (await joint([a, b], { prior, targetEss: 500, seed: 2 })).summary;
