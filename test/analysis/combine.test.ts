@@ -33,8 +33,8 @@ test.each([
     'incomplete-direction',
   ],
   ['noise alone', [direction(-27, 500, asNoise)], 'few-samples'],
-  ['noise, and a starved one that may hide a match', [direction(-27, 500, asNoise), direction(-56, 99)], 'few-samples'],
-  ['noise, and a starved one far below', [direction(-27, 500, asNoise), direction(-57, 2)], undefined],
+  ['noise, and a starved one that may hide a match', [direction(-27, 500, asNoise), direction(-62, 99)], 'few-samples'],
+  ['noise, and a starved one far below', [direction(-27, 500, asNoise), direction(-63, 2)], undefined],
   ['noise, and the other as noise too', [direction(-27, 500, asNoise), direction(-36, 100, incomplete)], undefined],
   ['many failed waveforms', [direction(10, 900, { failed_waveforms: 101 })], 'failed-waveforms'],
 ])('directions: %s', (_, directions, code) => {
