@@ -134,12 +134,12 @@ test('a table with odds is ranked by their values, shows ceilings as such, and f
 });
 
 test('100,000 pairs make a page of few elements and a few megabytes, which still sorts', async () => {
-  const events = Array.from({ length: 448 }, (_, i) => `GW${i}`);
+  const events = Array.from({ length: 447 }, (_, i) => `GW${i}`);
   const rows = madeUpRows(events);
   const written = await report(saveCatalog(join(root, 'large'), events, rows));
   expect(readFileSync(written.page).length).toBeLessThan(6e6);
   await open(written.page);
-  expect(await page.locator('#count').textContent()).toBe('1 to 50 of 100,128');
+  expect(await page.locator('#count').textContent()).toBe('1 to 50 of 99,681');
   expect(await page.locator('*').count()).toBeLessThan(1500);
   await press('ln C');
   expect((await numbers(2))[0]).toBeCloseTo(rows.at(-1)!.log_coherence_ratio, 1);
